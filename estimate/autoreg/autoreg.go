@@ -1,0 +1,112 @@
+// Package autoreg fits yₜ = c + A₁yₜ₋₁ + … + Aₚyₜ₋ₚ + εₜ by least squares, and
+// forecasts by iterating it. The density is normal, with the residual covariance
+// on n − k degrees of freedom and no allowance for the error of the coefficients.
+package autoreg
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/internal/regress"
+)
+
+// AR fits each variable alone, on its own sample and with its own order.
+type AR struct{ Options }
+
+// VAR fits the variables together, on the periods that they have in common.
+type VAR struct{ Options }
+
+// Fit implements [estimate.Model].
+func (m AR) Fit(ctx context.Context, p estimate.Problem) (estimate.Result, error) {
+	return estimate.EachAlone(ctx, p, func(v int) (estimate.Result, error) { return m.fit(p, []int{v}) })
+}
+
+// Fit implements [estimate.Model].
+func (m VAR) Fit(_ context.Context, p estimate.Problem) (estimate.Result, error) {
+	variables := make([]int, len(p.Variables))
+	for i := range variables {
+		variables[i] = i
+	}
+	return m.fit(p, variables)
+}
+
+func (o Options) fit(p estimate.Problem, variables []int) (estimate.Result, error) {
+	sample, err := o.Balance(p, variables...)
+	if err != nil {
+		return estimate.Result{}, err
+	}
+	order := o.Lags.Order
+	if o.Lags.By != "" {
+		order = o.choose(p, variables, sample)
+	}
+	k := 1 + order*len(variables)
+	if needed := order + k + 1; sample.Len() < needed {
+		return estimate.Result{}, estimate.TooShort(sample, needed)
+	}
+	design := factor(sample, order)
+	ols, err := design.Fit(k)
+	if err != nil {
+		return estimate.Result{}, fmt.Errorf("%w: from %s to %s, %s is constant or a combination of other regressors; drop a variable or use fewer lags",
+			err, sample.First, sample.Last, term(design.Rank(), variables))
+	}
+	steps := make([]int, len(variables))
+	for i, v := range variables {
+		steps[i] = p.Steps[v]
+	}
+	return estimate.Result{
+		Forecast: forecast(sample, ols, order, steps), Parameters: parameters(ols, order, variables),
+		LogLik: ols.LogLik, Converged: true, Stop: estimate.ClosedForm,
+	}, nil
+}
+
+// factor sets up the regression on a constant, lag 1 of each variable, lag 2 of each, and so on.
+func factor(s estimate.Sample, order int) *regress.Design {
+	n := s.Len()
+	x := [][]float64{slices.Repeat([]float64{1}, n-order)}
+	var y [][]float64
+	for lag := 1; lag <= order; lag++ {
+		for _, column := range s.Columns {
+			x = append(x, column[order-lag:n-lag])
+		}
+	}
+	for _, column := range s.Columns {
+		y = append(y, column[order:])
+	}
+	return regress.Factor(x, y)
+}
+
+// term names the j-th regressor.
+func term(j int, variables []int) string {
+	if j == 0 {
+		return "intercept"
+	}
+	return fmt.Sprintf("%s lag %d", estimate.Variable(variables[(j-1)%len(variables)]), 1+(j-1)/len(variables))
+}
+
+func parameters(ols regress.Fit, order int, variables []int) []estimate.Parameter {
+	var all []estimate.Parameter
+	for i, v := range variables {
+		add := func(name string, value, stdError float64) {
+			all = append(all, estimate.Parameter{Name: estimate.Variable(v) + ": " + name, Value: value, StdError: stdError})
+		}
+		add("lags", float64(order), math.NaN())
+		for j, coefficient := range ols.Coefficients[i] {
+			add(term(j, variables), coefficient, ols.StdErrors[i][j])
+		}
+		for j := i; j >= 0; j-- {
+			covariance := 0.0
+			for _, shock := range ols.Shocks {
+				covariance += shock[i] * shock[j]
+			}
+			if j == i {
+				add("sd", math.Sqrt(covariance), math.NaN())
+			} else {
+				add("covariance with "+estimate.Variable(variables[j]), covariance, math.NaN())
+			}
+		}
+	}
+	return all
+}

@@ -1,0 +1,104 @@
+package publish
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// WriteFolder replaces dir, as a whole, with the study's files. Only one process
+// at a time may write a given folder.
+func (r Results) WriteFolder(dir string) error {
+	files := map[string]Table{
+		"forecasts.csv": r.ForecastTable(),
+		"accuracy.csv":  r.AccuracyTable(),
+		"failures.csv":  r.failureTable(),
+		"skipped.csv":   remarkTable(r.Skipped),
+		"warnings.csv":  remarkTable(r.Warnings),
+	}
+	if err := replaceFolder(dir, files); err != nil {
+		return fmt.Errorf("publishing %s: %w; check that there is space and that you may write there", dir, err)
+	}
+	return nil
+}
+
+func replaceFolder(dir string, files map[string]Table) (err error) {
+	staging := partialName(dir)
+	if err := os.RemoveAll(staging); err != nil { // left by a process that was killed
+		return err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(staging)) }()
+	if err := os.MkdirAll(staging, 0o777); err != nil {
+		return err
+	}
+	for name, table := range files {
+		if err := writeSynced(filepath.Join(staging, name), table.WriteCSV); err != nil {
+			return err
+		}
+	}
+	syncFolder(staging)
+	defer syncFolder(filepath.Dir(dir))
+	if _, err := os.Lstat(dir); errors.Is(err, fs.ErrNotExist) {
+		return os.Rename(staging, dir)
+	}
+	if exchange(staging, dir) == nil {
+		return nil
+	}
+	return exchangeInSteps(staging, dir)
+}
+
+// exchangeInSteps serves file systems that cannot swap two names at once.
+// A reader may find no folder for a moment, but never half of one.
+func exchangeInSteps(staging, dir string) error {
+	aside := staging + ".old"
+	if err := os.RemoveAll(aside); err != nil {
+		return err
+	}
+	if err := os.Rename(dir, aside); err != nil {
+		return err
+	}
+	if err := os.Rename(staging, dir); err != nil {
+		return errors.Join(err, os.Rename(aside, dir))
+	}
+	return os.Rename(aside, staging)
+}
+
+// WriteFile gives path what write writes, or leaves it as it was.
+func WriteFile(path string, write func(io.Writer) error) error {
+	partial := partialName(path)
+	err := writeSynced(partial, write)
+	if err == nil {
+		err = os.Rename(partial, path)
+	}
+	if err != nil {
+		_ = os.Remove(partial) // it may never have been made
+		return fmt.Errorf("writing %s: %w", path, err)
+	}
+	syncFolder(filepath.Dir(path))
+	return nil
+}
+
+func partialName(path string) string {
+	return filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".partial")
+}
+
+func writeSynced(path string, write func(io.Writer) error) error {
+	f, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	if err = write(f); err == nil {
+		err = f.Sync()
+	}
+	return errors.Join(err, f.Close())
+}
+
+// syncFolder makes new names durable, on systems that can sync a folder.
+func syncFolder(dir string) {
+	if f, err := os.Open(dir); err == nil {
+		_, _ = f.Sync(), f.Close()
+	}
+}

@@ -1,0 +1,107 @@
+package publish
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/vindima/vindima/evaluate"
+	"github.com/vindima/vindima/series"
+)
+
+// Results are what one study publishes.
+type Results struct {
+	Study, Title, Benchmark string
+	Simulated               bool
+
+	Forecasts []evaluate.Forecast
+	Accuracy  []evaluate.Accuracy
+	Failures  []Failure
+	Skipped   []Remark // origins that the data cannot serve
+	Warnings  []Remark // origins that were served, with a caveat
+}
+
+// A Failure is a model that gave no forecast at an origin.
+type Failure struct {
+	Model  string
+	Origin series.Date
+	Reason string
+}
+
+// A Remark is something to know about an origin.
+type Remark struct {
+	Origin series.Date
+	Reason string
+}
+
+// labels joins the labels that are not empty, after "simulated" if the data are.
+func (r Results) labels(separator string, labels ...string) Cell {
+	all := append([]string{when(r.Simulated, "simulated")}, labels...)
+	return Text(strings.Join(slices.DeleteFunc(all, func(label string) bool { return label == "" }), separator))
+}
+
+func when(holds bool, label string) string {
+	if holds {
+		return label
+	}
+	return ""
+}
+
+// ForecastTable returns forecasts.csv.
+func (r Results) ForecastTable() Table {
+	const columns = "model,target,origin,period,horizon,forecast,sd,outturn,outturn_vintage,error,log_score,crps,basis,flags"
+	return NewTable(columns, r.Forecasts, func(f evaluate.Forecast) []Cell {
+		outturn, vintage, flags := Cell{}, Cell{}, r.labels(" ")
+		if o := f.Outturn; o != nil {
+			outturn, vintage = Number(o.Value), Text(o.Vintage.String())
+			flags = r.labels(" ", when(o.Late, "late_outturn"), when(o.Rebased, "rebased"))
+		}
+		return []Cell{
+			Text(f.Model), Text(f.Target), Text(f.Origin.String()), Text(f.Period.String()), Count(f.Horizon), Number(f.Point), Number(f.SD),
+			outturn, vintage, Number(f.Miss()), Number(f.LogScore), Number(f.CRPS), Text(f.Basis.String()), flags,
+		}
+	})
+}
+
+// AccuracyTable returns accuracy.csv.
+func (r Results) AccuracyTable() Table {
+	const columns = "target,horizon,model,n,bias,mae,msfe,rmse,relative_msfe,relative_rmse,log_score,crps,dm_p,basis,sample,late_outturns,rebased,note"
+	return NewTable(columns, r.Accuracy, func(a evaluate.Accuracy) []Cell {
+		return []Cell{
+			Text(a.Target), Count(a.Horizon), Text(a.Model), Count(a.N), Number(a.Bias), Number(a.MAE), Number(a.MSFE), Number(math.Sqrt(a.MSFE)),
+			Number(a.RelativeMSFE), Number(math.Sqrt(a.RelativeMSFE)), Number(a.LogScore), Number(a.CRPS), Number(a.DieboldMariano.P),
+			Text(a.Basis.String()), sample(a), Count(a.Late), Count(a.Rebased), r.labels("; ", a.DieboldMariano.Note),
+		}
+	})
+}
+
+func sample(a evaluate.Accuracy) Cell {
+	if a.Own {
+		return Text("own")
+	}
+	return Text("common")
+}
+
+func (r Results) failureTable() Table {
+	return NewTable("model,origin,reason", r.Failures, func(f Failure) []Cell {
+		return []Cell{Text(f.Model), Text(f.Origin.String()), Text(f.Reason)}
+	})
+}
+
+func remarkTable(remarks []Remark) Table {
+	return NewTable("origin,reason", remarks, func(r Remark) []Cell { return []Cell{Text(r.Origin.String()), Text(r.Reason)} })
+}
+
+// RelativeTable returns the relative MSFEs of several studies, one to a row.
+func RelativeTable(studies []Results) Table {
+	var rows [][]Cell
+	for _, r := range studies {
+		for _, a := range r.Accuracy {
+			rows = append(rows, []Cell{
+				Text(r.Study), Text(a.Target), Count(a.Horizon), Text(a.Model), Count(a.N), Number(a.MSFE), Number(a.RelativeMSFE),
+				Text(a.Basis.String()), sample(a), r.labels(" "),
+			})
+		}
+	}
+	return NewTable("study,target,horizon,model,n,msfe,relative_msfe,basis,sample,note", rows, func(row []Cell) []Cell { return row })
+}

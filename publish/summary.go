@@ -1,0 +1,156 @@
+package publish
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/vindima/vindima/evaluate"
+	"github.com/vindima/vindima/series"
+)
+
+// The most models per target, and horizons, that a summary shows.
+const (
+	mostModels   = 12
+	mostHorizons = 8
+)
+
+// WriteSummary writes the relative-MSFE table for a person to read, and what limits it.
+func (r Results) WriteSummary(w io.Writer) error {
+	var out strings.Builder
+	fmt.Fprintf(&out, "%s (%s)\n", Printable(r.Title), Printable(r.Study))
+	if r.Simulated {
+		out.WriteString("Simulated data: these figures describe no real economy.\n")
+	}
+	fmt.Fprintf(&out, "Relative MSFE: each model's over that of %s; under 1 is better.\n\n", Printable(r.Benchmark))
+	table, partial := r.summaryTable()
+	if err := table.WriteText(&out); err != nil {
+		return err
+	}
+	if notes := r.summaryNotes(partial); len(notes) > 0 {
+		out.WriteString("\n" + strings.Join(notes, "\n") + "\n")
+	}
+	_, err := io.WriteString(w, out.String())
+	return err
+}
+
+// A line is one model's accuracy for one target, by horizon.
+type line []evaluate.Accuracy
+
+// lines groups the accuracy by target, then model.
+func (r Results) lines() (targets [][]line) {
+	var at map[string]int
+	for i, a := range r.Accuracy {
+		if i == 0 || a.Target != r.Accuracy[i-1].Target {
+			targets, at = append(targets, nil), map[string]int{}
+		}
+		lines := &targets[len(targets)-1]
+		if _, seen := at[a.Model]; !seen {
+			at[a.Model], *lines = len(*lines), append(*lines, nil)
+		}
+		(*lines)[at[a.Model]] = append((*lines)[at[a.Model]], a)
+	}
+	return targets
+}
+
+// score is the mean relative MSFE, or +Inf if there is none.
+func (l line) score() float64 {
+	sum, n := 0.0, 0.0
+	for _, a := range l {
+		if !math.IsNaN(a.RelativeMSFE) {
+			sum, n = sum+a.RelativeMSFE, n+1
+		}
+	}
+	if n == 0 {
+		return math.Inf(1)
+	}
+	return sum / n
+}
+
+func (l line) row(target, label string, cell func(evaluate.Accuracy) Cell, remarks bool) []Cell {
+	row := []Cell{Text(target), Text(label)}
+	weakest, own := series.Basis(0), false
+	for _, a := range l[:min(len(l), mostHorizons)] {
+		row, own = append(row, cell(a)), own || a.Own
+		if a.N > 0 {
+			weakest = min(cmp.Or(weakest, a.Basis), a.Basis)
+		}
+	}
+	return append(row, Text(when(remarks, strings.TrimPrefix(weakest.String()+when(own, ", own sample"), ", "))))
+}
+
+func (r Results) summaryTable() (table Table, partial bool) {
+	columns := "target,model"
+	var rows [][]Cell
+	for i, lines := range r.lines() {
+		target := lines[0][0].Target
+		if i == 0 {
+			for _, a := range lines[0][:min(len(lines[0]), mostHorizons)] {
+				columns += fmt.Sprintf(",h=%d", a.Horizon)
+			}
+		} else {
+			rows = append(rows, make([]Cell, len(rows[0])))
+		}
+		if at := slices.IndexFunc(lines, func(l line) bool { return l[0].Model == r.Benchmark }); at >= 0 {
+			rows = append(rows,
+				lines[at].row(target, "(errors)", func(a evaluate.Accuracy) Cell { return Count(a.N) }, false),
+				lines[at].row("", "(MSFE of "+r.Benchmark+")", func(a evaluate.Accuracy) Cell { return significant(a.MSFE) }, false))
+			target = ""
+		}
+		partial = partial || len(lines) > mostModels || len(lines[0]) > mostHorizons
+		if len(lines) > mostModels {
+			slices.SortStableFunc(lines, func(a, b line) int { return cmp.Compare(a.score(), b.score()) })
+		}
+		for _, l := range lines[:min(len(lines), mostModels)] {
+			rows = append(rows, l.row(target, l[0].Model, func(a evaluate.Accuracy) Cell { return fixed(a.RelativeMSFE, 3) }, true))
+			target = ""
+		}
+	}
+	return NewTable(columns+",basis", rows, func(row []Cell) []Cell { return row }), partial
+}
+
+// significant shows three decimals, unless that would hide a small number.
+func significant(v float64) Cell {
+	if v < 0.01 {
+		return Number(v)
+	}
+	return fixed(v, 3)
+}
+
+func (r Results) summaryNotes(partial bool) []string {
+	type occasion struct {
+		target string
+		origin series.Date
+		period series.Period
+	}
+	origins, pseudo := map[series.Date]bool{}, map[series.Date]bool{}
+	scored, late, rebased := map[occasion]bool{}, map[occasion]bool{}, map[occasion]bool{}
+	for _, f := range r.Forecasts {
+		origins[f.Origin] = true
+		if f.Basis == series.Pseudo {
+			pseudo[f.Origin] = true
+		}
+		if at := (occasion{f.Target, f.Origin, f.Period}); f.Outturn != nil {
+			scored[at] = true
+			if f.Outturn.Late {
+				late[at] = true
+			}
+			if f.Outturn.Rebased {
+				rebased[at] = true
+			}
+		}
+	}
+	notes := []string{
+		when(len(scored) == 0, "No forecast has its outturn yet."),
+		when(len(pseudo) > 0, fmt.Sprintf("pseudo: %d of %d origins use data rebuilt from a later vintage, which holds later revisions.", len(pseudo), len(origins))),
+		when(len(late) > 0, fmt.Sprintf("Late outturns: %d of %d come from a later vintage than asked for, as that one is missing.", len(late), len(scored))),
+		when(len(rebased) > 0, fmt.Sprintf("Rebased: %d of %d outturns are levels on another base than their forecast; score growth rates instead.", len(rebased), len(scored))),
+		when(len(r.Failures) > 0, fmt.Sprintf("Failures: %d, in failures.csv.", len(r.Failures))),
+		when(len(r.Skipped) > 0, fmt.Sprintf("Skipped origins: %d, in skipped.csv.", len(r.Skipped))),
+		when(partial, fmt.Sprintf("Shown: at most the best %d models and the first %d horizons; accuracy.csv has them all.", mostModels, mostHorizons)),
+	}
+	return slices.DeleteFunc(notes, func(note string) bool { return note == "" })
+}

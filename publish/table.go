@@ -1,0 +1,135 @@
+// Package publish writes tables: as CSV, as JSON, for a terminal, and as the
+// folder that a study publishes.
+package publish
+
+import (
+	"bufio"
+	"encoding/csv"
+	"encoding/json"
+	"io"
+	"iter"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// A Cell is text or a number. The zero value is an unknown value.
+type Cell struct {
+	text    string
+	number  float64
+	numeric bool
+}
+
+// Text returns a cell of text.
+func Text(text string) Cell { return Cell{text: text} }
+
+// Number returns a numeric cell, or the unknown value if v is not finite.
+// That is how NaN is kept out of every table.
+func Number(v float64) Cell {
+	if math.IsNaN(v) || math.IsInf(v, 0) {
+		return Cell{}
+	}
+	if v == 0 {
+		v = 0 // not −0
+	}
+	return Cell{number: v, numeric: true}
+}
+
+// Count returns a numeric cell.
+func Count[N int | int64](n N) Cell { return Number(float64(n)) }
+
+// String returns the text, or the shortest decimal that reads back as the number.
+func (c Cell) String() string {
+	if !c.numeric {
+		return c.text
+	}
+	if size := math.Abs(c.number); size != 0 && (size < 1e-6 || size >= 1e21) {
+		return strconv.FormatFloat(c.number, 'e', -1, 64)
+	}
+	return strconv.FormatFloat(c.number, 'f', -1, 64)
+}
+
+// MarshalJSON writes a number, a string, or null for an unknown value.
+func (c Cell) MarshalJSON() ([]byte, error) {
+	switch {
+	case c.numeric:
+		return []byte(c.String()), nil
+	case c.text == "":
+		return []byte("null"), nil
+	}
+	return json.Marshal(c.text)
+}
+
+// A Table is named columns, and rows that are made as they are written.
+type Table struct {
+	Columns []string
+	Rows    iter.Seq[[]Cell]
+}
+
+// NewTable returns the table with one row for each item.
+func NewTable[T any](columns string, items []T, row func(T) []Cell) Table {
+	return Table{strings.Split(columns, ","), func(yield func([]Cell) bool) {
+		for _, item := range items {
+			if !yield(row(item)) {
+				return
+			}
+		}
+	}}
+}
+
+// WriteCSV writes UTF-8 with a dot decimal and full precision. Text that a
+// spreadsheet would run as a formula gets a leading apostrophe, which import drops.
+func (t Table) WriteCSV(w io.Writer) error {
+	out := csv.NewWriter(w)
+	if err := out.Write(t.Columns); err != nil {
+		return err
+	}
+	record := make([]string, len(t.Columns))
+	for row := range t.Rows {
+		for i, cell := range row {
+			record[i] = cell.String()
+			if rest := strings.TrimLeft(cell.text, "'"); rest != "" && strings.ContainsRune("=+-@\t\r", rune(rest[0])) {
+				record[i] = "'" + cell.text
+			}
+		}
+		if err := out.Write(record); err != nil {
+			return err
+		}
+	}
+	out.Flush()
+	return out.Error()
+}
+
+// WriteJSON writes an array with an object for each row.
+func (t Table) WriteJSON(w io.Writer) error {
+	out := bufio.NewWriter(w) // keeps its first error for Flush
+	before := "[\n"
+	for row := range t.Rows {
+		out.WriteString(before + "  {")
+		for i, cell := range row {
+			pair, err := json.Marshal(map[string]Cell{t.Columns[i]: cell})
+			if err != nil {
+				return err
+			}
+			if i > 0 {
+				out.WriteString(", ")
+			}
+			out.Write(pair[1 : len(pair)-1])
+		}
+		out.WriteByte('}')
+		before = ",\n"
+	}
+	if before == "[\n" {
+		out.WriteString("[]\n")
+	} else {
+		out.WriteString("\n]\n")
+	}
+	return out.Flush()
+}
+
+// MarshalJSON returns what WriteJSON writes.
+func (t Table) MarshalJSON() ([]byte, error) {
+	var out strings.Builder
+	err := t.WriteJSON(&out)
+	return []byte(out.String()), err
+}

@@ -1,0 +1,176 @@
+package series
+
+import (
+	"math"
+	"slices"
+	"sort"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// A Density is the predictive distribution of one value.
+type Density interface {
+	// StdDev returns the standard deviation.
+	StdDev() float64
+	// CDF returns the probability of a value no greater than y.
+	CDF(y float64) float64
+	// LogPDF returns the log density at y, or NaN if all mass is at one point.
+	LogPDF(y float64) float64
+	// CRPS returns the continuous ranked probability score of the outcome y:
+	// E|X − y| − E|X − X′|/2 (Gneiting and Raftery 2007). Lower is better.
+	CRPS(y float64) float64
+}
+
+// Normal is a normal density. An SD of zero puts all mass at the mean.
+type Normal struct{ Mean, SD float64 }
+
+// StdDev implements [Density].
+func (n Normal) StdDev() float64 { return n.SD }
+
+// CDF implements [Density].
+func (n Normal) CDF(y float64) float64 {
+	if n.SD == 0 && y == n.Mean {
+		return 1
+	}
+	return distuv.UnitNormal.CDF((y - n.Mean) / n.SD)
+}
+
+// LogPDF implements [Density].
+func (n Normal) LogPDF(y float64) float64 {
+	if n.SD == 0 {
+		return math.NaN()
+	}
+	return distuv.Normal{Mu: n.Mean, Sigma: n.SD}.LogProb(y)
+}
+
+// CRPS implements [Density].
+func (n Normal) CRPS(y float64) float64 { return n.distance(y) - n.SD/math.SqrtPi }
+
+// distance returns E|X − y|.
+func (n Normal) distance(y float64) float64 {
+	if n.SD == 0 {
+		return math.Abs(y - n.Mean)
+	}
+	z := (y - n.Mean) / n.SD
+	return n.SD * (z*math.Erf(z/math.Sqrt2) + 2*distuv.UnitNormal.Prob(z))
+}
+
+// A Mixture gives equal weight to normal densities with positive SDs, such as
+// a sampler's conditional forecasts. It must not be empty.
+type Mixture []Normal
+
+func (m Mixture) average(f func(Normal) float64) float64 {
+	sum := 0.0
+	for _, n := range m {
+		sum += f(n)
+	}
+	return sum / float64(len(m))
+}
+
+func (m Mixture) mean() float64 { return m.average(func(n Normal) float64 { return n.Mean }) }
+
+// StdDev implements [Density].
+func (m Mixture) StdDev() float64 {
+	mean := m.mean()
+	return math.Sqrt(m.average(func(n Normal) float64 { return n.SD*n.SD + (n.Mean-mean)*(n.Mean-mean) }))
+}
+
+// CDF implements [Density].
+func (m Mixture) CDF(y float64) float64 { return m.average(func(n Normal) float64 { return n.CDF(y) }) }
+
+// LogPDF implements [Density].
+func (m Mixture) LogPDF(y float64) float64 {
+	logs := make([]float64, len(m))
+	for i, n := range m {
+		logs[i] = n.LogPDF(y)
+	}
+	return floats.LogSumExp(logs) - math.Log(float64(len(m)))
+}
+
+// CRPS implements [Density]. The closed form of E|X − X′|/2 is quadratic in the
+// number of components, so it is taken as ∫F(1 − F)dx: by the trapezoid rule in
+// t, where x = centre + scale·sinh t reaches heavy tails in few steps, halving
+// the step until the sum settles.
+func (m Mixture) CRPS(y float64) float64 {
+	centre := m.mean()
+	scale := math.Exp(m.average(func(n Normal) float64 { return math.Log(n.SD) }))
+	reach := 0.0
+	for _, n := range m {
+		reach = max(reach, math.Asinh((math.Abs(n.Mean-centre)+9*n.SD)/scale))
+	}
+	sum, integral := 0.0, 0.0
+	for points := 2; points <= 1<<16; points *= 2 {
+		width := 2 * reach / float64(points)
+		for i := 1; i < points; i += 2 {
+			t := float64(i)*width - reach
+			f := m.CDF(centre + scale*math.Sinh(t))
+			sum += f * (1 - f) * scale * math.Cosh(t)
+		}
+		previous := integral
+		integral = sum * width
+		if points >= 64 && math.Abs(integral-previous) <= 1e-9*integral {
+			break
+		}
+	}
+	return m.average(func(n Normal) float64 { return n.distance(y) }) - integral
+}
+
+// Draws is a density known only by a sample.
+type Draws struct {
+	sorted []float64
+	normal Normal // with the sample's mean and SD
+}
+
+// NewDraws takes over a sample of finite values, which must not be empty.
+func NewDraws(sample []float64) Draws {
+	slices.Sort(sample)
+	mean, sd := stat.PopMeanStdDev(sample, nil)
+	if sample[0] == sample[len(sample)-1] {
+		mean, sd = sample[0], 0
+	}
+	return Draws{sample, Normal{mean, sd}}
+}
+
+// StdDev implements [Density].
+func (d Draws) StdDev() float64 { return d.normal.SD }
+
+// CDF implements [Density].
+func (d Draws) CDF(y float64) float64 {
+	below := sort.Search(len(d.sorted), func(i int) bool { return d.sorted[i] > y })
+	return float64(below) / float64(len(d.sorted))
+}
+
+// LogPDF implements [Density]. A plain kernel estimate falls off with the
+// bandwidth, not the SD, beyond the last draw, so one outlier such as 2020Q2
+// would swamp a mean log score. This starts from the matching normal and
+// corrects it by the ratio of the kernel estimate to what that estimate would be
+// for normal draws. Outside the central 99% the correction stays as at the edge.
+func (d Draws) LogPDF(y float64) float64 {
+	if d.normal.SD == 0 {
+		return math.NaN()
+	}
+	quantile := func(p float64) float64 { return d.sorted[int(p*float64(len(d.sorted)))] }
+	spread := d.normal.SD
+	if robust := (quantile(0.75) - quantile(0.25)) / 1.349; robust > 0 {
+		spread = min(spread, robust)
+	}
+	bandwidth := 1.5 * spread * math.Pow(float64(len(d.sorted)), -0.2)
+	kernels := make(Mixture, len(d.sorted))
+	for i, x := range d.sorted {
+		kernels[i] = Normal{x, bandwidth}
+	}
+	at := min(max(y, quantile(0.005)), quantile(0.995))
+	smoothed := Normal{d.normal.Mean, math.Hypot(d.normal.SD, bandwidth)}
+	return d.normal.LogPDF(y) + kernels.LogPDF(at) - smoothed.LogPDF(at)
+}
+
+// CRPS implements [Density], exactly for the sample's own distribution.
+func (d Draws) CRPS(y float64) float64 {
+	n, sum := float64(len(d.sorted)), 0.0
+	for i, x := range d.sorted {
+		sum += math.Abs(x-y) - (x-d.normal.Mean)*(2*float64(i)+1-n)/n
+	}
+	return sum / n
+}

@@ -1,0 +1,186 @@
+package vintages
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/vindima/vindima/series"
+)
+
+// A Batch is the releases read from one file or reply.
+type Batch struct {
+	Kind     Kind // Import or Fetch
+	Source   string
+	Note     string
+	Payload  *Payload
+	Releases []series.Release
+	// Undated says that the bytes gave no vintage. Importing them again on a later day adds nothing.
+	Undated bool
+	// Replace lets an import give other values for a vintage that is already held. A fetch always may.
+	Replace bool
+}
+
+// A Receipt says what became of a batch's releases.
+type Receipt struct {
+	Entry    int64 // 0 if the same bytes had been imported, so that nothing was written
+	New      int   // vintages that were not held
+	Replaced int   // vintages that were held with other values
+	Held     int   // vintages that were held with the same values
+}
+
+// ErrConflict marks an import with other values for a vintage that is already held.
+var ErrConflict = errors.New("is already held with other values")
+
+// Append stores all of the batches, each as one entry recorded at now, or none.
+func (s *Store) Append(ctx context.Context, now time.Time, batches ...Batch) ([]Receipt, error) {
+	receipts := make([]Receipt, len(batches))
+	err := s.Write(ctx, func(tx *sql.Tx) (err error) {
+		for i, b := range batches {
+			if receipts[i], err = appendBatch(ctx, tx, now, b); err != nil {
+				return fmt.Errorf("%s: %w", b.Source, err)
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return receipts, nil
+}
+
+func appendBatch(ctx context.Context, tx *sql.Tx, now time.Time, b Batch) (receipt Receipt, err error) {
+	releases, err := b.sorted()
+	if err != nil {
+		return receipt, err
+	}
+	var links []link
+	var contents []int64
+	writer := contentWriter{tx: tx}
+	for i, r := range releases {
+		if i == 0 || releases[i-1].Name != r.Name {
+			if err := checkFrequency(ctx, tx, r); err != nil {
+				return receipt, err
+			}
+		}
+		digest := r.Series.Digest()
+		content, err := writer.store(ctx, r.Series, digest)
+		if err != nil {
+			return receipt, err
+		}
+		wanted, err := b.admit(ctx, tx, r, content, &receipt)
+		if err != nil {
+			return receipt, err
+		}
+		if wanted {
+			links, contents = append(links, link{r.Name, r.Vintage.String(), digest[:]}), append(contents, content)
+		}
+	}
+	if len(links) == 0 {
+		return receipt, nil
+	}
+	payload, err := b.Payload.store(ctx, tx)
+	if err != nil {
+		return receipt, err
+	}
+	entry := Entry{Kind: b.Kind, RecordedAt: now, Source: b.Source, Note: b.Note, Undated: b.Undated, PayloadHash: b.Payload.hash()}
+	if receipt.Entry, err = chain(ctx, tx, entry, payload, links); err != nil {
+		return receipt, err
+	}
+	for i, l := range links {
+		_, err := tx.ExecContext(ctx, "INSERT INTO releases (series, vintage, entry, content) VALUES (?, ?, ?, ?)",
+			l.name, l.vintage, receipt.Entry, contents[i])
+		if err != nil {
+			return receipt, err
+		}
+	}
+	return receipt, nil
+}
+
+// sorted returns the releases by name and vintage, once it has checked the batch.
+func (b Batch) sorted() ([]series.Release, error) {
+	if b.Kind != Import && b.Kind != Fetch || b.Payload == nil {
+		return nil, errors.New("a batch is an import or a fetch, and has a payload")
+	}
+	releases := slices.SortedFunc(slices.Values(b.Releases), func(x, y series.Release) int {
+		return cmp.Or(cmp.Compare(x.Name, y.Name), cmp.Compare(x.Vintage, y.Vintage))
+	})
+	for i, r := range releases {
+		if r.Name == "" || r.Series.Len() == 0 {
+			return nil, fmt.Errorf("the release of %q on %s has no name or no values", r.Name, r.Vintage)
+		}
+		if i == 0 || releases[i-1].Name != r.Name {
+			continue
+		}
+		if before := releases[i-1]; before.Vintage == r.Vintage || before.Series.Frequency() != r.Series.Frequency() {
+			return nil, fmt.Errorf("the releases of %s on %s and %s repeat a vintage or mix frequencies", r.Name, before.Vintage, r.Vintage)
+		}
+	}
+	return releases, nil
+}
+
+func checkFrequency(ctx context.Context, tx *sql.Tx, r series.Release) error {
+	held, err := findReleases(ctx, tx, math.MaxInt64, r.Name, "LIMIT 1")
+	if err == nil && len(held) > 0 && held[0].First.Frequency() != r.Series.Frequency() {
+		return fmt.Errorf("mixed frequencies: %s is %s here, but %s in the store; give it another name, or retract entry %d",
+			r.Name, r.Series.Frequency(), held[0].First.Frequency(), held[0].Entry)
+	}
+	return err
+}
+
+// admit counts r in the receipt and reports whether it needs a row. Equal values
+// from other bytes do, so that they stand if the first import is retracted.
+func (b Batch) admit(ctx context.Context, tx *sql.Tx, r series.Release, content int64, receipt *Receipt) (bool, error) {
+	const fromSameBytes = "AND r.content = ?3 AND r.entry IN (SELECT e.id FROM payloads p JOIN entries e ON e.payload = p.id WHERE p.hash = ?4 "
+	if b.Kind == Import && b.Undated {
+		same, err := findReleases(ctx, tx, math.MaxInt64, r.Name, fromSameBytes+"AND e.undated) AND r.vintage < ?5",
+			content, b.Payload.hash(), r.Vintage.String())
+		if err != nil || len(same) > 0 {
+			receipt.Held++
+			return false, err
+		}
+	}
+	held, err := findReleases(ctx, tx, math.MaxInt64, r.Name, "AND r.vintage = ?3 ORDER BY r.entry DESC LIMIT 1", r.Vintage.String())
+	switch {
+	case err != nil:
+		return false, err
+	case len(held) == 0:
+		receipt.New++
+		return true, nil
+	case held[0].content == content:
+		receipt.Held++
+		if b.Kind == Fetch {
+			return true, nil
+		}
+		same, err := findReleases(ctx, tx, math.MaxInt64, r.Name, fromSameBytes+") AND r.vintage = ?5", content, b.Payload.hash(), r.Vintage.String())
+		return len(same) == 0, err
+	case b.Kind == Fetch || b.Replace:
+		receipt.Replaced++
+		return true, nil
+	}
+	old, err := readContent(ctx, tx, held[0].content)
+	if err != nil {
+		return false, err
+	}
+	return false, fmt.Errorf("vintage %s of %s %w (entry %d): %s", r.Vintage, r.Name, ErrConflict, held[0].Entry, firstDifference(old, r.Series))
+}
+
+func firstDifference(held, offered series.Series) string {
+	changes := series.Compare(held, offered)
+	switch {
+	case len(changes.Changed) > 0:
+		p := changes.Changed[0]
+		was, _ := held.At(p)
+		is, _ := offered.At(p)
+		return fmt.Sprintf("%s is %v here and %v in the store", p, is, was)
+	case len(changes.Added) > 0:
+		return fmt.Sprintf("%s is here and not in the store", changes.Added[0])
+	default:
+		return fmt.Sprintf("%s is in the store and not here", changes.Withdrawn[0])
+	}
+}

@@ -1,0 +1,66 @@
+package vintages
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"database/sql"
+	"fmt"
+	"io"
+)
+
+// Verify checks the hash chain, and every payload, block and release under it.
+// It returns the number of entries and the hash of the last. A chain cut short
+// at its end still verifies; only a head noted elsewhere can show that.
+func (s *Store) Verify(ctx context.Context) (entries int, head []byte, err error) {
+	all, err := s.Entries(ctx)
+	if err != nil {
+		return 0, nil, err
+	}
+	checked := map[int64]bool{}
+	for _, e := range all {
+		if err := s.verifyEntry(ctx, e, head, checked); err != nil {
+			return 0, nil, fmt.Errorf("%s: entry %d: %w", s.path, e.ID, err)
+		}
+		head = e.Hash
+	}
+	_, err = collect(ctx, s.db, func(rows *sql.Rows) (id int64, err error) {
+		var hash, data sql.RawBytes
+		if err := rows.Scan(&id, &hash, &data); err != nil {
+			return id, err
+		}
+		if sum := sha256.Sum256(data); !bytes.Equal(sum[:], hash) {
+			return id, fmt.Errorf("%s: block %d does not match its hash", s.path, id)
+		}
+		return id, nil
+	}, "SELECT id, hash, data FROM blocks")
+	return len(all), head, s.explain(err)
+}
+
+func (s *Store) verifyEntry(ctx context.Context, e Entry, previous []byte, checked map[int64]bool) error {
+	links, err := collect(ctx, s.db, func(rows *sql.Rows) (l link, err error) {
+		v, err := scanVintage(rows, &l.name, &l.content)
+		if l.vintage = v.Day.String(); err != nil || checked[v.content] {
+			return l, err
+		}
+		checked[v.content] = true
+		values, err := readContent(ctx, s.db, v.content)
+		if err == nil && (values.First() != v.First || values.Last() != v.Last) {
+			err = fmt.Errorf("content %d does not span the periods that it claims", v.content)
+		}
+		if err != nil {
+			return l, fmt.Errorf("vintage %s of %s: %w", v.Day, l.name, err)
+		}
+		return l, nil
+	}, "SELECT "+vintageColumns+", r.series, c.hash FROM releases r JOIN contents c ON c.id = r.content WHERE r.entry = ? ORDER BY r.series, r.vintage", e.ID)
+	if err != nil {
+		return err
+	}
+	if !bytes.Equal(e.chainHash(previous, links), e.Hash) {
+		return fmt.Errorf("its hash does not follow from its fields, its %d releases and the entry before", len(links))
+	}
+	if e.PayloadHash == nil {
+		return nil
+	}
+	return s.CopyPayload(ctx, io.Discard, e.ID)
+}
