@@ -103,5 +103,5 @@ func RelativeTable(studies []Results) Table {
 			})
 		}
 	}
-	return NewTable("study,target,horizon,model,n,msfe,relative_msfe,basis,sample,note", rows, func(row []Cell) []Cell { return row })
+	return TableOf("study,target,horizon,model,n,msfe,relative_msfe,basis,sample,note", rows)
 }

@@ -109,7 +109,7 @@ func (r Results) summaryTable() (table Table, partial bool) {
 			target = ""
 		}
 	}
-	return NewTable(columns+",basis", rows, func(row []Cell) []Cell { return row }), partial
+	return TableOf(columns+",basis", rows), partial
 }
 
 // significant shows three decimals, unless that would hide a small number.

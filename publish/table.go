@@ -66,7 +66,12 @@ type Table struct {
 	Rows    iter.Seq[[]Cell]
 }
 
-// NewTable returns the table with one row for each item.
+// TableOf returns the table with the given rows. Commas separate the columns' names.
+func TableOf(columns string, rows [][]Cell) Table {
+	return NewTable(columns, rows, func(row []Cell) []Cell { return row })
+}
+
+// NewTable returns the table with one row for each item. Commas separate the columns' names.
 func NewTable[T any](columns string, items []T, row func(T) []Cell) Table {
 	return Table{strings.Split(columns, ","), func(yield func([]Cell) bool) {
 		for _, item := range items {

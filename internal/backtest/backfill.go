@@ -1,0 +1,129 @@
+package backtest
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/internal/models"
+	"github.com/vindima/vindima/publish"
+	"github.com/vindima/vindima/series"
+)
+
+// Options say how to backfill.
+type Options struct {
+	Jobs        int  // fits at a time, at least 1
+	RetryFailed bool // compute the stored failures again
+	// Progress is told how many of the models at all the origins are settled. It may be nil.
+	Progress func(done, total int)
+}
+
+// A Tally says what a backfill did.
+type Tally struct {
+	Origins  int // those not skipped
+	Computed int // fits
+	Reused   int // times that a model needed a fit that was there already
+	// Remarks holds the failures, the skipped origins and the warnings.
+	Remarks publish.Results
+}
+
+// A job is a fit to compute.
+type job struct {
+	task   models.Task
+	key    models.Key
+	shared *estimate.Shared
+}
+
+// Backfill computes the fits that are not stored, newest origin first. If it is
+// interrupted, those that finished are kept.
+func (b *Backtest) Backfill(ctx context.Context, options Options) (Tally, error) {
+	origins, err := b.origins(ctx)
+	if err != nil {
+		return Tally{}, err
+	}
+	jobs, news := make(chan job, 4*options.Jobs), make(chan event, 256)
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error {
+		defer close(jobs)
+		return b.dispatch(ctx, origins, options.RetryFailed, jobs, news)
+	})
+	for range options.Jobs {
+		group.Go(func() error { return work(ctx, jobs, news) })
+	}
+	go func() {
+		_ = group.Wait() // its error is taken below
+		close(news)
+	}()
+
+	k := newKeeper(b, len(origins), options.Progress)
+	if err := k.keep(context.WithoutCancel(ctx), news); err != nil {
+		stop()
+		for range news { //nolint:revive // draining lets the others end
+		}
+		return Tally{}, err
+	}
+	if err := group.Wait(); err != nil {
+		return Tally{}, err
+	}
+	tally := k.finish()
+	return tally, nothingServed(tally.Origins, tally.Remarks.Skipped)
+}
+
+func nothingServed(served int, skipped []publish.Remark) error {
+	if served > 0 {
+		return nil
+	}
+	last := skipped[len(skipped)-1]
+	return fmt.Errorf("the data can serve none of the %d origins; at %s: %s", len(skipped), last.Origin, last.Reason)
+}
+
+// dispatch plans one origin after another, and hands out each missing key once.
+func (b *Backtest) dispatch(ctx context.Context, origins []series.Date, retry bool, jobs chan<- job, news chan<- event) error {
+	handedOut := map[models.Key]bool{}
+	for _, origin := range slices.Backward(origins) {
+		p, err := b.plan(ctx, origin, b.study.Models, failureOnly)
+		if err != nil {
+			return err
+		}
+		var missing []job
+		shared := &estimate.Shared{}
+		for i := range p.slots {
+			s := &p.slots[i]
+			if s.setup.failure != nil || !handedOut[s.key] && s.outcome != nil && (!retry || s.outcome.Failure == "") {
+				continue
+			}
+			if s.outcome = nil; !handedOut[s.key] {
+				handedOut[s.key], missing = true, append(missing, job{s.task(), s.key, shared})
+			}
+		}
+		news <- event{plan: &p}
+		for _, j := range missing {
+			select {
+			case jobs <- j:
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+		}
+	}
+	return nil
+}
+
+// work is the only place where fits are computed. It needs nothing but the jobs.
+func work(ctx context.Context, jobs <-chan job, news chan<- event) error {
+	for j := range jobs {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		outcome, err := j.task.Run(ctx, j.shared)
+		if err != nil {
+			return err
+		}
+		news <- event{fit: &fit{j.key, j.task.Spec, outcome}}
+	}
+	return nil
+}

@@ -1,0 +1,86 @@
+// Package backtest plans a study's fits, computes and keeps those that are
+// missing, and turns them into scored forecasts.
+package backtest
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/vindima/vindima/internal/study"
+	"github.com/vindima/vindima/series"
+	"github.com/vindima/vindima/vintages"
+)
+
+// A Backtest is one study over one snapshot of the store.
+type Backtest struct {
+	study    *study.Study
+	inputs   []string // the series that its models read
+	snapshot *vintages.Snapshot
+	ledger   ledger
+	now      func() time.Time
+	today    series.Date
+}
+
+// New fails if a series that the study needs has no release.
+func New(ctx context.Context, s *study.Study, store *vintages.Store, snapshot *vintages.Snapshot, now func() time.Time) (*Backtest, error) {
+	stored, err := snapshot.Names(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if missing := slices.DeleteFunc(s.Series(), func(name string) bool { return slices.Contains(stored, name) }); len(missing) > 0 {
+		return nil, fmt.Errorf("the store has no vintage of %s; add it with `vindima import FILE`", strings.Join(missing, ", "))
+	}
+	return &Backtest{s, s.Inputs(), snapshot, ledger{store, s.Name}, now, series.DateOf(now())}, nil
+}
+
+// origins returns the study's origins up to today, in order.
+func (b *Backtest) origins(ctx context.Context) ([]series.Date, error) {
+	o := &b.study.Origins
+	from, to := o.From, min(o.To, b.today)
+	days := slices.Clone(o.Dates)
+	switch {
+	case o.ReleasesOf != "":
+		rebuilt, stored, err := b.snapshot.ReleaseDays(ctx, o.ReleasesOf)
+		if err != nil {
+			return nil, err
+		}
+		if days = stored; o.HasFrom {
+			days = append(rebuilt, stored...)
+		}
+	case o.Every != nil:
+		if !o.HasFrom {
+			var err error
+			if from, err = b.firstTrueDay(ctx); err != nil {
+				return nil, err
+			}
+		}
+		for day := from; day <= to; day++ {
+			if o.Every(day) {
+				days = append(days, day)
+			}
+		}
+	}
+	if days = slices.DeleteFunc(days, func(day series.Date) bool { return day < from || day > to }); len(days) == 0 {
+		return nil, o.Errorf("the study has no origin up to %s; set an earlier from or a later to, or import more vintages", to)
+	}
+	return days, nil
+}
+
+// firstTrueDay returns the first stored vintage on which no input needs to be pseudo.
+func (b *Backtest) firstTrueDay(ctx context.Context) (series.Date, error) {
+	earliest, day := b.today, series.Date(-1<<31)
+	for _, name := range b.inputs {
+		_, stored, err := b.snapshot.ReleaseDays(ctx, name)
+		if err != nil {
+			return 0, err
+		}
+		earliest = min(earliest, stored[0])
+		if before, err := b.snapshot.AsOf(ctx, name, stored[0]-1); err != nil || before.Basis == series.Pseudo {
+			day = max(day, stored[0])
+		}
+	}
+	return max(earliest, day), nil
+}

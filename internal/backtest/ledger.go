@@ -1,0 +1,142 @@
+package backtest
+
+import (
+	"context"
+	"database/sql"
+	"encoding/hex"
+	"encoding/json"
+	"runtime"
+	"runtime/debug"
+	"sync"
+	"time"
+
+	"github.com/vindima/vindima/internal/models"
+	"github.com/vindima/vindima/series"
+	"github.com/vindima/vindima/vintages"
+)
+
+// A ledger is the store's tables of fits, and of the fit that each model of a study used at each origin.
+type ledger struct {
+	store *vintages.Store
+	study string
+}
+
+// A record says which fit a model used at an origin, or why there was none to compute.
+type record struct {
+	model   string
+	origin  series.Date
+	basis   series.Basis
+	head    int64 // the last entry of the store that the view could see
+	key     models.Key
+	failure string
+}
+
+// A fit is an outcome with what identifies it.
+type fit struct {
+	key     models.Key
+	spec    models.Spec
+	outcome models.Outcome
+}
+
+// A depth is how much of a stored fit to read.
+type depth int
+
+const (
+	failureOnly depth = iota
+	withForecast
+	withDetails
+)
+
+// records returns by model the newest record at the origin, and the newest that is live.
+func (l ledger) records(ctx context.Context, origin series.Date) (last, live map[string]record, err error) {
+	rows, err := l.store.DB().QueryContext(ctx, `SELECT model, basis, head, fit_key, coalesce(failure, '')
+		FROM records WHERE study = ? AND origin = ? ORDER BY id`, l.study, origin.String())
+	if err != nil {
+		return nil, nil, err
+	}
+	defer rows.Close()
+	last, live = map[string]record{}, map[string]record{}
+	for rows.Next() {
+		r := record{origin: origin}
+		var basis, key sql.RawBytes
+		if err := rows.Scan(&r.model, &basis, &r.head, &key, &r.failure); err != nil {
+			return nil, nil, err
+		}
+		copy(r.key[:], key)
+		for r.basis = series.Live; r.basis > series.Pseudo && r.basis.String() != string(basis); {
+			r.basis--
+		}
+		if last[r.model] = r; r.basis == series.Live {
+			live[r.model] = r
+		}
+	}
+	return last, live, rows.Err()
+}
+
+// load gives each slot its stored fit, if any: the first that succeeded, or else the last attempt.
+func (l ledger) load(ctx context.Context, slots []slot, depth depth) error {
+	if len(slots) == 0 {
+		return nil
+	}
+	keys := make([]string, len(slots))
+	for i := range slots {
+		keys[i] = hex.EncodeToString(slots[i].key[:])
+	}
+	list, err := json.Marshal(keys)
+	if err != nil {
+		return err
+	}
+	rows, err := l.store.DB().QueryContext(ctx, `SELECT k.key, coalesce(f.failure, ''), iif(?2, f.forecast, NULL), coalesce(iif(?3, f.details, NULL), '')
+		FROM json_each(?1) k CROSS JOIN fits f ON f.id = (
+			SELECT coalesce(min(id) FILTER (WHERE failure IS NULL), max(id)) FROM fits WHERE key = unhex(k.value))`,
+		string(list), depth >= withForecast, depth >= withDetails)
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		var i int
+		var outcome models.Outcome
+		if err := rows.Scan(&i, &outcome.Failure, &outcome.Forecast, &outcome.Details); err != nil {
+			return err
+		}
+		slots[i].outcome = &outcome
+	}
+	return rows.Err()
+}
+
+// save stores fits and records in one transaction. A record is live only if it is saved on its origin day.
+func (l ledger) save(ctx context.Context, now time.Time, fits []fit, records []record) error {
+	stamp, today := vintages.Timestamp(now), series.DateOf(now)
+	return l.store.Write(ctx, func(tx *sql.Tx) error {
+		for _, f := range fits {
+			_, err := tx.ExecContext(ctx, `INSERT INTO fits (key, kind, version, options, program, recorded_at, failure, forecast, details)
+				VALUES (?, ?, ?, ?, ?, ?, nullif(?, ''), nullif(?, x''), nullif(?, ''))`,
+				f.key[:], f.spec.Kind, f.spec.Version, f.spec.Options, program(), stamp, f.outcome.Failure, f.outcome.Forecast, f.outcome.Details)
+			if err != nil {
+				return err
+			}
+		}
+		for _, r := range records {
+			if r.origin != today {
+				r.basis = min(r.basis, series.RealTime)
+			}
+			_, err := tx.ExecContext(ctx, `INSERT INTO records (study, origin, model, basis, head, recorded_at, fit_key, failure)
+				VALUES (?1, ?2, ?3, ?4, ?5, ?6, iif(?8 = '', ?7, NULL), nullif(?8, ''))`,
+				l.study, r.origin.String(), r.model, r.basis.String(), r.head, stamp, r.key[:], r.failure)
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// program describes this build, since the last bits of a fit may depend on it.
+var program = sync.OnceValue(func() string {
+	version := "(devel)"
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		version = info.Main.Version
+	}
+	return version + " " + runtime.Version() + " " + runtime.GOARCH
+})

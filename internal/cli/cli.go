@@ -1,0 +1,137 @@
+// Package cli is the command line.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/vindima/vindima/internal/usage"
+	"github.com/vindima/vindima/internal/workspace"
+	"github.com/vindima/vindima/publish"
+	"github.com/vindima/vindima/series"
+	"github.com/vindima/vindima/vintages"
+)
+
+// The exit codes.
+const (
+	exitDone = iota
+	exitFailed
+	exitUsage
+	exitPartial
+)
+
+// errPartial marks a command that did some of its work and stored that.
+var errPartial = errors.New("done in part")
+
+// An app is what the commands share.
+type app struct {
+	dir    string
+	format format
+	now    func() time.Time
+	out    io.Writer
+	errOut io.Writer
+}
+
+// Main runs a command line on the given clock, and returns its exit code.
+func Main(args []string, now func() time.Time) int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+
+	a := &app{format: formatTable, now: now, out: os.Stdout, errOut: os.Stderr}
+	root, started := a.root(), false
+	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
+	root.SetArgs(args)
+	command, err := root.ExecuteContextC(ctx)
+	switch {
+	case err == nil:
+		return exitDone
+	case !started:
+		fmt.Fprintf(a.errOut, "vindima: %s\nSee `%s --help`.\n", strings.TrimSpace(err.Error()), command.CommandPath())
+		return exitUsage
+	case ctx.Err() != nil:
+		a.notef("vindima: interrupted; what was finished is kept, so run it again to go on")
+		return exitFailed
+	}
+	for line := range strings.Lines(err.Error()) {
+		a.notef("vindima: %s", strings.TrimSuffix(line, "\n"))
+	}
+	switch {
+	case errors.Is(err, errPartial):
+		return exitPartial
+	case usage.Is(err):
+		return exitUsage
+	}
+	return exitFailed
+}
+
+func (a *app) root() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "vindima",
+		Short: "Real-time vintages and forecast evaluation for Brazilian macroeconomics",
+		Long: `Vindima keeps every dated release (vintage) of economic series, re-estimates
+forecasting models on exactly what was known on each date, and publishes the
+forecast-error tables. To see it work, run "vindima demo".`,
+		SilenceErrors: true, SilenceUsage: true,
+		CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true},
+	}
+	root.SetUsageTemplate(root.UsageTemplate() + `
+Exit codes: 0 done, 1 failed, 2 wrong usage or configuration, 3 done in part.
+`)
+	root.SetOut(a.out)
+	root.SetErr(a.errOut)
+	root.PersistentFlags().StringVarP(&a.dir, "directory", "C", ".", "use the workspace in `DIR`")
+	cobra.EnableCommandSorting = false
+	root.AddCommand(a.demoCommand(), a.initCommand(), a.importCommand(), a.seriesCommand(), a.showCommand(), a.revisionsCommand(),
+		a.fitCommand(), a.backfillCommand(), a.publishCommand(), a.runCommand(), a.exportCommand(), a.logCommand(), a.retractCommand())
+	return root
+}
+
+// notef writes one line for the user to standard error.
+func (a *app) notef(format string, args ...any) {
+	fmt.Fprintln(a.errOut, publish.Printable(fmt.Sprintf(format, args...)))
+}
+
+func (a *app) today() series.Date { return series.DateOf(a.now()) }
+
+// A session is an open workspace, and its store as it stood when the command began.
+type session struct {
+	*workspace.Workspace
+	snapshot *vintages.Snapshot
+}
+
+// inWorkspace turns f into the body of a command that needs a workspace.
+func (a *app) inWorkspace(f func(ctx context.Context, s session, args []string) error) func(*cobra.Command, []string) error {
+	return func(command *cobra.Command, args []string) (err error) {
+		ctx := command.Context()
+		w, err := workspace.Open(ctx, a.dir)
+		if err != nil {
+			return err
+		}
+		defer func() { err = errors.Join(err, w.Close()) }()
+		snapshot, err := w.Snapshot(ctx)
+		if err != nil {
+			return err
+		}
+		return f(ctx, session{w, snapshot}, args)
+	}
+}
+
+// arguments checks the number of arguments; most is negative for any number.
+func arguments(least, most int) cobra.PositionalArgs {
+	return func(command *cobra.Command, args []string) error {
+		if len(args) < least || most >= 0 && len(args) > most {
+			return fmt.Errorf("wrong number of arguments; write vindima %s, with quotes round any that holds a space", command.Use)
+		}
+		return nil
+	}
+}

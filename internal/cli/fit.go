@@ -1,0 +1,103 @@
+package cli
+
+import (
+	"context"
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/vindima/vindima/internal/backtest"
+	"github.com/vindima/vindima/internal/models"
+	"github.com/vindima/vindima/internal/usage"
+	"github.com/vindima/vindima/publish"
+)
+
+// A fitReport is what fit prints as JSON.
+type fitReport struct {
+	Study     string          `json:"study"`
+	Title     string          `json:"title"`
+	Simulated bool            `json:"simulated"`
+	Model     string          `json:"model"`
+	Kind      string          `json:"kind"`
+	Options   json.RawMessage `json:"options"`
+	Origin    string          `json:"origin"`
+	Basis     string          `json:"basis"`
+	Key       string          `json:"key"`
+	models.Details
+	Forecasts publish.Table `json:"forecasts"`
+}
+
+func (a *app) fitCommand() *cobra.Command {
+	var asOf dateFlag
+	command := a.withFormat(&cobra.Command{
+		Use:   "fit STUDY MODEL",
+		Short: "Print one fit in full",
+		Long: `Print one model's fit as of a date: its parameters, and its forecasts as in
+forecasts.csv. As CSV it prints the forecasts alone. It stores nothing.`,
+		Example: "  vindima fit gdp-inflation-selic var --as-of 2016-06-01",
+		Args:    arguments(2, 2),
+		RunE: a.inWorkspace(func(ctx context.Context, s session, args []string) error {
+			studies, err := s.Studies(ctx, s.snapshot, args[:1])
+			if err != nil {
+				return err
+			}
+			study, origin := studies[0], asOf.or(a.today())
+			model := study.Model(args[1])
+			if model == nil {
+				return usage.Unknown("model", args[1], study.ModelNames())
+			}
+			b, err := backtest.New(ctx, study, s.Store, s.snapshot, a.now)
+			if err != nil {
+				return err
+			}
+			fit, err := b.Inspect(ctx, model, origin)
+			if err != nil {
+				return fmt.Errorf("%s as of %s: %w", model.Name, origin, err)
+			}
+			a.remark(study.Name, fit.Results)
+			return a.printFit(fitReport{
+				Study: study.Name, Title: study.Title, Simulated: study.Simulated, Model: model.Name, Kind: model.Spec.Kind,
+				Options: json.RawMessage(model.Spec.Options), Origin: origin.String(), Basis: fit.Basis.String(),
+				Key: hex.EncodeToString(fit.Key[:]), Details: fit.Details, Forecasts: fit.Results.ForecastTable(),
+			})
+		}),
+	})
+	command.Flags().Var(&asOf, "as-of", "the origin (default today)")
+	return command
+}
+
+func (a *app) printFit(r fitReport) error {
+	switch a.format {
+	case formatJSON:
+		out := json.NewEncoder(a.out)
+		out.SetIndent("", "  ")
+		return out.Encode(r)
+	case formatCSV:
+		return a.print(r.Forecasts)
+	}
+	number := func(v *float64) publish.Cell {
+		if v == nil {
+			return publish.Cell{}
+		}
+		return publish.Number(*v)
+	}
+	facts := publish.TableOf("fit,", [][]publish.Cell{
+		{publish.Text("study"), publish.Text(r.Title)},
+		{publish.Text("model"), publish.Text(fmt.Sprintf("%s: %s %s", r.Model, r.Kind, r.Options))},
+		{publish.Text("origin"), publish.Text(r.Origin + ", " + r.Basis)},
+		{publish.Text("loglik"), publish.Text(number(r.LogLik).String())},
+		{publish.Text("converged"), publish.Text(fmt.Sprintf("%t (%s)", r.Converged, r.Stop))},
+	})
+	parameters := publish.NewTable("parameter,value,std_error", r.Parameters, func(p models.Parameter) []publish.Cell {
+		return []publish.Cell{publish.Text(p.Name), number(p.Value), number(p.StdError)}
+	})
+	for _, table := range []publish.Table{facts, parameters} {
+		if err := a.print(table); err != nil {
+			return err
+		}
+		fmt.Fprintln(a.out)
+	}
+	return a.print(r.Forecasts)
+}

@@ -1,0 +1,139 @@
+package cli
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/vindima/vindima/internal/asof"
+	"github.com/vindima/vindima/internal/study"
+	"github.com/vindima/vindima/internal/usage"
+	"github.com/vindima/vindima/publish"
+	"github.com/vindima/vindima/series"
+	"github.com/vindima/vindima/transform/expr"
+)
+
+func (a *app) seriesCommand() *cobra.Command {
+	return a.withFormat(&cobra.Command{
+		Use:   "series",
+		Short: "List the stored series",
+		Args:  arguments(0, 0),
+		RunE: a.inWorkspace(func(ctx context.Context, s session, _ []string) error {
+			names, err := s.Known(ctx, s.snapshot)
+			if err != nil {
+				return err
+			}
+			var rows [][]publish.Cell
+			var absent []string
+			for _, name := range names {
+				all, err := s.snapshot.Vintages(ctx, name)
+				if err != nil {
+					return err
+				}
+				if len(all) == 0 {
+					absent = append(absent, name)
+					continue
+				}
+				newest := all[len(all)-1]
+				rows = append(rows, []publish.Cell{
+					publish.Text(name), publish.Text(newest.First.Frequency().String()), publish.Text(newest.First.String()), publish.Text(newest.Last.String()),
+					publish.Count(len(all)), publish.Text(all[0].Day.String()), publish.Text(newest.Day.String()), publish.Text(s.Catalogue.Find(name).Title),
+				})
+			}
+			if len(absent) > 0 {
+				a.notef("In series.csv but not stored: %s.", strings.Join(absent, ", "))
+			}
+			return a.print(publish.TableOf("series,frequency,first_period,last_period,vintages,first_vintage,last_vintage,title", rows))
+		}),
+	})
+}
+
+// checkSeries reports the first name that is neither stored nor in the catalogue.
+func (s session) checkSeries(ctx context.Context, names []string) error {
+	known, err := s.Known(ctx, s.snapshot)
+	if err != nil {
+		return err
+	}
+	for _, name := range names {
+		if len(known) == 0 {
+			return usage.Errorf("unknown series %q; the workspace has none yet, so import it", name)
+		}
+		if !slices.Contains(known, name) {
+			return usage.Unknown("series", name, known)
+		}
+	}
+	return nil
+}
+
+func (s session) parse(ctx context.Context, text string) (*expr.Expr, error) {
+	e, err := study.ParseExpr(text)
+	if err != nil {
+		return nil, err
+	}
+	return e, s.checkSeries(ctx, e.Names())
+}
+
+func (a *app) showCommand() *cobra.Command {
+	var asOf dateFlag
+	command := a.withFormat(&cobra.Command{
+		Use:     "show EXPR",
+		Short:   "Print an expression as it was known on a date",
+		Example: "  vindima show 'pct(gdp_sa)' --as-of 2016-06-01\n  vindima show 'quarterly(ipca, \"compound\")' --format csv",
+		Args:    arguments(1, 1),
+		RunE: a.inWorkspace(func(ctx context.Context, s session, args []string) error {
+			e, err := s.parse(ctx, args[0])
+			if err != nil {
+				return err
+			}
+			day := asOf.or(a.today())
+			view, err := asof.Read(ctx, s.snapshot, e.Names(), day)
+			if err != nil {
+				return err
+			}
+			values, err := view.Eval(e)
+			if err != nil {
+				return err
+			}
+			for _, name := range e.Names() {
+				if view.Series[name].Basis == series.Pseudo {
+					a.notef("pseudo: %s has no vintage as early as %s, so it is rebuilt from its first and holds later revisions.", name, day)
+				}
+			}
+			if values.Len() == 0 {
+				a.notef("%s has no values as of %s.", e, day)
+			}
+			return a.print(publish.SeriesTable(values))
+		}),
+	})
+	command.Flags().Var(&asOf, "as-of", "the day of the view (default today)")
+	return command
+}
+
+func (a *app) revisionsCommand() *cobra.Command {
+	return a.withFormat(&cobra.Command{
+		Use:   "revisions EXPR",
+		Short: "Set each period's first release beside its latest value",
+		Long: `Set each period's first release beside its latest value. A period whose first
+release is not in the store is left out.`,
+		Example: "  vindima revisions 'pct(gdp_sa)'",
+		Args:    arguments(1, 1),
+		RunE: a.inWorkspace(func(ctx context.Context, s session, args []string) error {
+			e, err := s.parse(ctx, args[0])
+			if err != nil {
+				return err
+			}
+			revisions, err := asof.Revisions(ctx, s.snapshot, e, a.today())
+			if err != nil {
+				return err
+			}
+			return a.print(publish.NewTable("period,first_vintage,first,latest,revision", revisions, func(r asof.Revision) []publish.Cell {
+				return []publish.Cell{
+					publish.Text(r.Period.String()), publish.Text(r.FirstVintage.String()),
+					publish.Number(r.First), publish.Number(r.Latest), publish.Number(r.Latest - r.First),
+				}
+			}))
+		}),
+	})
+}

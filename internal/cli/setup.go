@@ -1,0 +1,84 @@
+package cli
+
+import (
+	"context"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/vindima/vindima/internal/demo"
+	"github.com/vindima/vindima/internal/workspace"
+	"github.com/vindima/vindima/schedules"
+)
+
+func (a *app) initCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "init [STUDY...]",
+		Short: "Make a workspace, with ready-made studies and their series",
+		Long: `Make a workspace, with the named ready-made studies and their rows of series.csv.
+Files and rows that are already there are kept.
+
+Ready-made studies: ` + strings.Join(workspace.ReadyMade(), ", "),
+		RunE: func(_ *cobra.Command, names []string) error {
+			kit, err := workspace.NewKit(names)
+			if err != nil {
+				return err
+			}
+			written, err := workspace.Init(a.dir, kit)
+			if err != nil {
+				return err
+			}
+			if len(written) == 0 {
+				a.notef("Everything is there already, and is kept as it is.")
+				return nil
+			}
+			a.notef("Wrote %s.", strings.Join(written, ", "))
+			var series []string
+			for _, entry := range kit.Catalogue {
+				series = append(series, entry.Name)
+			}
+			if len(series) > 0 {
+				a.notef("Next: `vindima import FILE` with vintages of %s; then `vindima run --offline`.", strings.Join(series, ", "))
+			} else {
+				a.notef("Next: `vindima import FILE`, and write a study in the folder studies.")
+			}
+			return nil
+		},
+	}
+}
+
+func (a *app) demoCommand() *cobra.Command {
+	return a.withFormat(&cobra.Command{
+		Use:   "demo [DIR]",
+		Short: "Run a study on a simulated economy, and print the tables",
+		Long: `Make a workspace on a seeded, simulated economy whose GDP is revised as IBGE's is,
+run the study ` + demo.Study + ` on it, and print the tables.
+DIR must be new, empty or an earlier demo. It is vindima-demo by default.`,
+		Args: arguments(0, 1),
+		RunE: func(command *cobra.Command, args []string) error {
+			if len(args) > 0 {
+				a.dir = args[0]
+			} else if !command.Flags().Changed("directory") {
+				a.dir = "vindima-demo"
+			}
+			file, err := demo.Make(a.dir)
+			if err != nil {
+				return err
+			}
+			load := a.inWorkspace(func(ctx context.Context, s session, files []string) error {
+				_, err := a.importFiles(ctx, s, files, importFlags{})
+				return err
+			})
+			if err := load(command, []string{file}); err != nil {
+				return err
+			}
+			if err := a.run(command.Context(), schedules.Run{Backfill: true, Publish: true}); err != nil {
+				return err
+			}
+			a.notef("")
+			a.notef("All of this is simulated. Try: %s -C %s revisions 'pct(simulated_gdp_sa)'", os.Args[0], a.dir)
+			return nil
+		},
+	})
+}

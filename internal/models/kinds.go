@@ -1,0 +1,100 @@
+// Package models lists the model kinds, and runs one fit from a [Task], which
+// holds all that the fit depends on and so can be run on any machine.
+package models
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+
+	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/autoreg"
+	"github.com/vindima/vindima/estimate/naive"
+)
+
+type kind struct {
+	// version is part of every fit's key. Raise it whenever a result can change.
+	version int
+	// defaults returns a pointer to the options as they are when a study gives none.
+	defaults func() estimate.Model
+}
+
+var oneLag = autoreg.Options{Lags: autoreg.Lags{Order: 1}}
+
+var kinds = map[string]kind{
+	"rw":    {1, func() estimate.Model { return &naive.RandomWalk{} }},
+	"mean":  {1, func() estimate.Model { return &naive.Mean{} }},
+	"trend": {1, func() estimate.Model { return &naive.Trend{} }},
+	"ar":    {1, func() estimate.Model { return &autoreg.AR{Options: oneLag} }},
+	"var":   {1, func() estimate.Model { return &autoreg.VAR{Options: oneLag} }},
+}
+
+// Kinds returns the names of the kinds, sorted.
+func Kinds() []string { return slices.Sorted(maps.Keys(kinds)) }
+
+// OptionKeys returns the keys that one of the [Kinds] takes, sorted.
+func OptionKeys(kind string) []string {
+	var options map[string]json.RawMessage
+	data, err := json.Marshal(kinds[kind].defaults())
+	if err != nil || json.Unmarshal(data, &options) != nil {
+		panic("models: the options of " + kind + " are not a JSON object")
+	}
+	return slices.Sorted(maps.Keys(options))
+}
+
+// A Spec is a kind, its version and its options with the defaults filled in.
+type Spec struct {
+	Kind    string
+	Version int
+	Options string // JSON
+}
+
+// An Option is one of a kind's [OptionKeys] and its value.
+type Option struct {
+	Key   string
+	Value json.Marshaler
+}
+
+// NewSpec checks the options of one of the [Kinds]. A bad one is an [estimate.OptionError].
+func NewSpec(kind string, options []Option) (Spec, error) {
+	model := kinds[kind].defaults()
+	for _, o := range options {
+		data, err := json.Marshal(map[string]json.Marshaler{o.Key: o.Value})
+		if err != nil {
+			return Spec{}, &estimate.OptionError{Key: o.Key, Reason: "must be finite"}
+		}
+		if err := json.Unmarshal(data, model); err != nil {
+			return Spec{}, &estimate.OptionError{Key: o.Key, Reason: mismatch(err)}
+		}
+	}
+	if err := model.Validate(); err != nil {
+		return Spec{}, err
+	}
+	data, err := json.Marshal(model)
+	return Spec{kind, kinds[kind].version, string(data)}, err
+}
+
+// mismatch words a decoding error for the author of a study.
+func mismatch(err error) string {
+	wrong, ok := errors.AsType[*json.UnmarshalTypeError](err)
+	switch {
+	case !ok:
+		return err.Error()
+	case wrong.Type.Kind() == reflect.Int:
+		return "must be a whole number, without quotes"
+	}
+	return fmt.Sprintf("must be a %s, not a %s", wrong.Type.Kind(), wrong.Value)
+}
+
+// model returns the model that the spec describes, if this program has that very version.
+func (s Spec) model() (estimate.Model, error) {
+	k, ok := kinds[s.Kind]
+	if !ok || k.version != s.Version {
+		return nil, fmt.Errorf("this program does not have version %d of the kind %q", s.Version, s.Kind)
+	}
+	model := k.defaults()
+	return model, json.Unmarshal([]byte(s.Options), model)
+}

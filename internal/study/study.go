@@ -1,0 +1,127 @@
+// Package study reads and checks a study file.
+package study
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/vindima/vindima/internal/tomltree"
+	"github.com/vindima/vindima/series"
+)
+
+// A Study is one forecasting exercise.
+type Study struct {
+	Name, Title string
+	Simulated   bool
+	Start       series.Period // none for the whole history
+	Horizons    []int         // increasing
+	Benchmark   string
+	Outturn     Outturn
+	Origins     Origins
+	Variables   []Definition
+	Targets     []Definition
+	Models      []*Model
+}
+
+// An Outturn says which view a forecast is scored in.
+type Outturn struct {
+	Latest bool
+	Past   int // otherwise, the first that runs this many periods past the target
+}
+
+const maxHorizon = 1000
+
+// Parse reads the study of the given name. file names the data in errors.
+func Parse(name, file string, data []byte) (*Study, error) {
+	root, err := tomltree.Parse(file, data)
+	if err != nil {
+		return nil, err
+	}
+	s := &Study{Name: name}
+	// In order of dependence. The example is for a key that is required.
+	keys := []struct {
+		key     string
+		read    func(*tomltree.Node) error
+		example string
+	}{
+		{"title", func(n *tomltree.Node) (err error) { s.Title, err = n.Text(); return }, ""},
+		{"simulated", func(n *tomltree.Node) (err error) { s.Simulated, err = n.Bool(); return }, ""},
+		{"start", s.readStart, ""},
+		{"horizons", s.readHorizons, "horizons = [1, 2, 3, 4] above the first table"},
+		{"outturn", s.readOutturn, ""},
+		{"origins", s.Origins.read, "an [origins] table with releases_of, every or dates"},
+		{"variables", s.readVariables, `a [variables] table with lines such as gdp = "pct(gdp_sa)"`},
+		{"targets", s.readTargets, ""},
+		{"models", s.readModels, `a table such as [models.rw] with kind = "rw"`},
+		{"benchmark", s.readBenchmark, ""},
+	}
+	var valid []string
+	for _, k := range keys {
+		valid = append(valid, k.key)
+	}
+	if _, err := root.Table(valid...); err != nil {
+		return nil, err
+	}
+	for _, k := range keys {
+		if n := root.Get(k.key); n != nil {
+			err = k.read(n)
+		} else if k.example != "" {
+			err = root.Errorf("the study has no %s; add %s", k.key, k.example)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	s.Title, s.Benchmark = cmp.Or(s.Title, name), cmp.Or(s.Benchmark, s.Models[0].Name)
+	return s, nil
+}
+
+func (s *Study) readStart(n *tomltree.Node) (err error) {
+	if s.Start, err = series.ParsePeriod(n.Literal()); err != nil {
+		return n.Errorf("start: %w", err)
+	}
+	return nil
+}
+
+func (s *Study) readHorizons(n *tomltree.Node) error {
+	items, err := n.List()
+	if err != nil {
+		return err
+	}
+	for _, item := range items {
+		h, err := item.Int()
+		if err != nil || h < 1 || h > maxHorizon || slices.Contains(s.Horizons, h) {
+			return item.Errorf("horizons are whole numbers from 1 to %d, each once; correct %q", maxHorizon, item.Literal())
+		}
+		s.Horizons = append(s.Horizons, h)
+	}
+	slices.Sort(s.Horizons)
+	return nil
+}
+
+func (s *Study) readOutturn(n *tomltree.Node) error {
+	text, err := n.Text()
+	if err != nil {
+		return err
+	}
+	digits, plus := strings.CutPrefix(text, "+")
+	past, err := strconv.ParseUint(digits, 10, 16)
+	switch {
+	case text == "first" || text == "latest":
+		s.Outturn.Latest = text == "latest"
+	case plus && err == nil:
+		s.Outturn.Past = int(past)
+	default:
+		return n.Unknown("outturn", text, []string{"first", "latest", "+" + strconv.FormatUint(cmp.Or(past, 2), 10)})
+	}
+	return nil
+}
+
+func (s *Study) readBenchmark(n *tomltree.Node) (err error) {
+	if s.Benchmark, err = n.Text(); err == nil && s.Model(s.Benchmark) == nil {
+		return n.Unknown("model", s.Benchmark, s.ModelNames())
+	}
+	return err
+}

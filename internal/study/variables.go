@@ -1,0 +1,154 @@
+package study
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/vindima/vindima/internal/tomltree"
+	"github.com/vindima/vindima/internal/usage"
+	"github.com/vindima/vindima/transform/expr"
+)
+
+// A Definition is a variable or a target.
+type Definition struct {
+	Name string
+	Expr *expr.Expr
+	at   *tomltree.Node
+}
+
+// ParseExpr reads an expression, and suggests the nearest word for an unknown one.
+func ParseExpr(text string) (*expr.Expr, error) {
+	e, err := expr.Parse(text)
+	if unknown, ok := errors.AsType[*expr.UnknownWordError](err); ok {
+		return nil, usage.Unknown(unknown.What, unknown.Word, unknown.Valid)
+	}
+	return e, usage.Mark(err)
+}
+
+func readDefinitions(table *tomltree.Node) ([]Definition, error) {
+	entries, err := table.Table()
+	if err != nil {
+		return nil, err
+	}
+	if len(entries) == 0 {
+		return nil, table.Errorf(`[%s] is empty; add a line such as gdp = "pct(gdp_sa)"`, table.Key)
+	}
+	definitions := make([]Definition, len(entries))
+	for i, n := range entries {
+		text, err := n.Text()
+		if err != nil {
+			return nil, err
+		}
+		e, err := ParseExpr(text)
+		if err != nil {
+			return nil, n.Errorf("%s: %w", n.Key, err)
+		}
+		if n.Key == "" {
+			return nil, n.Errorf("the name is empty; give it one")
+		}
+		definitions[i] = Definition{n.Key, e, n}
+	}
+	return definitions, nil
+}
+
+func (s *Study) readVariables(table *tomltree.Node) (err error) {
+	s.Variables, err = readDefinitions(table)
+	s.Targets = s.Variables
+	return err
+}
+
+func (s *Study) readTargets(table *tomltree.Node) (err error) {
+	if s.Targets, err = readDefinitions(table); err != nil {
+		return err
+	}
+	for i, route := range s.newSet(s.Variables).Routes {
+		if target := s.Targets[i]; route == nil {
+			return target.at.Errorf("no variable reaches the target %s = %s; add a variable from which it can be worked out, or remove it",
+				target.Name, target.Expr)
+		}
+	}
+	return nil
+}
+
+// A Set is the variables of one or more models.
+type Set struct {
+	Variables []Definition
+	Routes    []*expr.Route // to each of the study's targets; nil for those out of reach
+}
+
+func (s *Study) newSet(variables []Definition) *Set {
+	exprs := make([]*expr.Expr, len(variables))
+	for i, v := range variables {
+		exprs[i] = v.Expr
+	}
+	set := &Set{Variables: variables}
+	for _, target := range s.Targets {
+		set.Routes = append(set.Routes, expr.NewRoute(exprs, target.Expr))
+	}
+	return set
+}
+
+// Names returns the names of the variables, in order.
+func (s *Set) Names() []string { return names(s.Variables) }
+
+// Series returns the series that the variables read, sorted.
+func (s *Set) Series() []string {
+	var all []string
+	for _, v := range s.Variables {
+		all = append(all, v.Expr.Names()...)
+	}
+	slices.Sort(all)
+	return slices.Compact(all)
+}
+
+func names(definitions []Definition) []string {
+	all := make([]string, len(definitions))
+	for i, d := range definitions {
+		all[i] = d.Name
+	}
+	return all
+}
+
+// Inputs returns the series that the study's models read, sorted.
+func (s *Study) Inputs() []string {
+	used, seen := &Set{}, map[*Set]bool{}
+	for _, m := range s.Models {
+		if !seen[m.Set] {
+			seen[m.Set], used.Variables = true, append(used.Variables, m.Set.Variables...)
+		}
+	}
+	return used.Series()
+}
+
+// Series returns the [Study.Inputs] and the series whose releases are the origins.
+func (s *Study) Series() []string {
+	all := s.Inputs()
+	if name := s.Origins.ReleasesOf; name != "" && !slices.Contains(all, name) {
+		all = append(all, name)
+	}
+	return all
+}
+
+// CheckSeries reports the first series that the study names and that is not known.
+func (s *Study) CheckSeries(known []string) error {
+	check := func(at *tomltree.Node, name string) error {
+		if len(known) == 0 {
+			return at.Errorf("unknown series %q; the workspace has none yet, so import it", name)
+		}
+		if !slices.Contains(known, name) {
+			return at.Unknown("series", name, known)
+		}
+		return nil
+	}
+	for _, d := range slices.Concat(s.Variables, s.Targets) {
+		for _, name := range d.Expr.Names() {
+			if err := check(d.at, name); err != nil {
+				return err
+			}
+		}
+	}
+	if name := s.Origins.ReleasesOf; name != "" {
+		return check(s.Origins.at, name)
+	}
+	return nil
+}

@@ -1,0 +1,103 @@
+package workspace
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+
+	"github.com/vindima/vindima/data"
+	"github.com/vindima/vindima/internal/study"
+	"github.com/vindima/vindima/internal/usage"
+	"github.com/vindima/vindima/publish"
+)
+
+// ReadyMade returns the names of the embedded studies.
+func ReadyMade() []string {
+	names, err := studyNames(data.Files)
+	if err != nil {
+		panic(err) // they are embedded
+	}
+	return names
+}
+
+// A Kit is what a new workspace starts with.
+type Kit struct {
+	Studies   map[string][]byte // by name
+	Catalogue Catalogue
+}
+
+// NewKit returns the named ready-made studies and the series that they need.
+func NewKit(names []string) (Kit, error) {
+	kit := Kit{Studies: map[string][]byte{}}
+	var needed []string
+	for _, name := range names {
+		if !slices.Contains(ReadyMade(), name) {
+			return kit, usage.Unknown("ready-made study", name, ReadyMade())
+		}
+		file := path.Join(studiesFolder, name+studySuffix)
+		text, err := data.Files.ReadFile(file)
+		if err != nil {
+			return kit, err
+		}
+		s, err := study.Parse(name, file, text)
+		if err != nil {
+			return kit, err
+		}
+		kit.Studies[name], needed = text, append(needed, s.Series()...)
+	}
+	text, err := data.Files.ReadFile(catalogueFile)
+	if err != nil {
+		return kit, err
+	}
+	all, err := parseCatalogue(catalogueFile, text)
+	kit.Catalogue = slices.DeleteFunc(all, func(e Entry) bool { return !slices.Contains(needed, e.Name) })
+	return kit, err
+}
+
+// Init makes dir a workspace with the kit, and returns the files that it wrote.
+// It keeps every file, and every row of the catalogue, that is already there.
+func Init(dir string, kit Kit) (written []string, err error) {
+	catalogue, err := loadCatalogue(filepath.Join(dir, catalogueFile))
+	if err != nil {
+		return nil, err
+	}
+	if err := os.MkdirAll(filepath.Join(dir, studiesFolder), 0o777); err != nil {
+		return nil, err
+	}
+	listed := len(catalogue)
+	for _, entry := range kit.Catalogue {
+		if catalogue.Find(entry.Name).Name == "" {
+			catalogue = append(catalogue, entry)
+		}
+	}
+	files := map[string]func(io.Writer) error{
+		settingsFile:  writing([]byte("# Settings of this Vindima workspace. It may stay empty.\n")),
+		".gitignore":  writing([]byte(storeFile + "*\n" + lockFile + "\n")),
+		catalogueFile: catalogue.Table().WriteCSV,
+	}
+	for name, text := range kit.Studies {
+		files[filepath.Join(studiesFolder, name+studySuffix)] = writing(text)
+	}
+	for name, write := range files {
+		file := filepath.Join(dir, name)
+		if _, err := os.Lstat(file); errors.Is(err, fs.ErrNotExist) || name == catalogueFile && len(catalogue) > listed {
+			if err := publish.WriteFile(file, write); err != nil {
+				return nil, err
+			}
+			written = append(written, file)
+		}
+	}
+	slices.Sort(written)
+	return written, nil
+}
+
+func writing(text []byte) func(io.Writer) error {
+	return func(w io.Writer) error {
+		_, err := w.Write(text)
+		return err
+	}
+}

@@ -1,0 +1,177 @@
+// Package workspace opens and makes the folder that holds a user's settings,
+// catalogue, studies, store and results.
+package workspace
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/gofrs/flock"
+
+	"github.com/vindima/vindima/internal/study"
+	"github.com/vindima/vindima/internal/usage"
+	"github.com/vindima/vindima/vintages"
+)
+
+// The names within a workspace.
+const (
+	settingsFile  = "vindima.toml"
+	catalogueFile = "series.csv"
+	studiesFolder = "studies"
+	storeFile     = "vindima.db"
+	lockFile      = "vindima.lock"
+	outFolder     = "out"
+	studySuffix   = ".toml"
+)
+
+// A Workspace is an open workspace.
+type Workspace struct {
+	dir       string
+	Catalogue Catalogue
+	Store     *vintages.Store
+}
+
+// Open checks the folder's settings and catalogue, and opens its store.
+func Open(ctx context.Context, dir string) (*Workspace, error) {
+	exists := func(name string) bool {
+		_, err := os.Stat(filepath.Join(dir, name))
+		return err == nil
+	}
+	if !slices.ContainsFunc([]string{settingsFile, catalogueFile, studiesFolder, storeFile}, exists) {
+		return nil, usage.Errorf("%s is not a workspace; make it one with `vindima init`, or name another with -C", absolute(dir))
+	}
+	if err := checkSettings(filepath.Join(dir, settingsFile)); err != nil {
+		return nil, err
+	}
+	catalogue, err := loadCatalogue(filepath.Join(dir, catalogueFile))
+	if err != nil {
+		return nil, err
+	}
+	store, err := vintages.Open(ctx, filepath.Join(dir, storeFile))
+	if err != nil {
+		return nil, err
+	}
+	return &Workspace{dir, catalogue, store}, nil
+}
+
+func absolute(path string) string {
+	if full, err := filepath.Abs(path); err == nil {
+		return full
+	}
+	return path
+}
+
+// readOptional returns a file's content, or nothing if there is no such file.
+func readOptional(path string) ([]byte, error) {
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	return data, err
+}
+
+// Close closes the store.
+func (w *Workspace) Close() error { return w.Store.Close() }
+
+// Lock keeps other processes from backfilling or publishing until unlock is called or this one ends.
+func (w *Workspace) Lock() (unlock func() error, err error) {
+	lock := flock.New(filepath.Join(w.dir, lockFile))
+	held, err := lock.TryLock()
+	if err == nil && !held {
+		err = fmt.Errorf("another vindima is running in %s; wait for it to end", absolute(w.dir))
+	}
+	return lock.Unlock, err
+}
+
+// Out returns the folder that a study publishes.
+func (w *Workspace) Out(study string) string { return filepath.Join(w.dir, outFolder, study) }
+
+// IsCatalogue reports whether path is where the catalogue is kept.
+func (w *Workspace) IsCatalogue(path string) bool {
+	own := filepath.Join(w.dir, catalogueFile)
+	a, errA := os.Stat(own)
+	b, errB := os.Stat(path)
+	return errA == nil && errB == nil && os.SameFile(a, b) || absolute(own) == absolute(path)
+}
+
+// Snapshot returns the store as it stands, under the catalogue's rules.
+func (w *Workspace) Snapshot(ctx context.Context) (*vintages.Snapshot, error) {
+	rules := make(map[string]vintages.Rule, len(w.Catalogue))
+	for _, entry := range w.Catalogue {
+		rules[entry.Name] = entry.Rule
+	}
+	return w.Store.Snapshot(ctx, rules)
+}
+
+// Known returns the series that are stored or in the catalogue, sorted.
+func (w *Workspace) Known(ctx context.Context, snapshot *vintages.Snapshot) ([]string, error) {
+	names, err := snapshot.Names(ctx)
+	for _, entry := range w.Catalogue {
+		names = append(names, entry.Name)
+	}
+	slices.Sort(names)
+	return slices.Compact(names), err
+}
+
+// Studies reads and checks the named studies, or all of them if none is named.
+func (w *Workspace) Studies(ctx context.Context, snapshot *vintages.Snapshot, names []string) ([]*study.Study, error) {
+	available, err := studyNames(os.DirFS(w.dir))
+	if err != nil {
+		return nil, err
+	}
+	if len(available) == 0 {
+		return nil, usage.Errorf("there is no study in %s; write one, or add a ready-made one with `vindima init %s`",
+			filepath.Join(w.dir, studiesFolder), ReadyMade()[0])
+	}
+	if len(names) == 0 {
+		names = available
+	}
+	known, err := w.Known(ctx, snapshot)
+	if err != nil {
+		return nil, err
+	}
+	var studies []*study.Study
+	for i, name := range names {
+		if !slices.Contains(available, name) {
+			return nil, usage.Unknown("study", name, available)
+		}
+		if slices.Index(names, name) < i {
+			continue
+		}
+		path := filepath.Join(w.dir, studiesFolder, name+studySuffix)
+		data, err := os.ReadFile(path)
+		if err != nil {
+			return nil, err
+		}
+		s, err := study.Parse(name, path, data)
+		if err == nil {
+			err = s.CheckSeries(known)
+		}
+		if err != nil {
+			return nil, err
+		}
+		studies = append(studies, s)
+	}
+	return studies, nil
+}
+
+// studyNames lists the studies of a workspace. Hidden files, such as editors leave, are not studies.
+func studyNames(workspace fs.FS) ([]string, error) {
+	entries, err := fs.ReadDir(workspace, studiesFolder)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	var names []string
+	for _, entry := range entries {
+		if name, ok := strings.CutSuffix(entry.Name(), studySuffix); ok && !entry.IsDir() && entry.Name()[0] != '.' {
+			names = append(names, name)
+		}
+	}
+	return names, err
+}
