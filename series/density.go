@@ -142,11 +142,11 @@ func (d Draws) CDF(y float64) float64 {
 	return float64(below) / float64(len(d.sorted))
 }
 
-// LogPDF implements [Density]. A plain kernel estimate falls off with the
-// bandwidth, not the SD, beyond the last draw, so one outlier such as 2020Q2
-// would swamp a mean log score. This starts from the matching normal and
-// corrects it by the ratio of the kernel estimate to what that estimate would be
-// for normal draws. Outside the central 99% the correction stays as at the edge.
+// LogPDF implements [Density]. Within the central 99% of the draws it is a normal
+// kernel estimate, with the draws pulled towards their mean so that smoothing adds
+// no variance. Beyond, a kernel estimate falls off with the bandwidth, not the SD,
+// and one outlier such as 2020Q2 would swamp a mean log score; so from each edge
+// on the density falls as the matching normal does.
 func (d Draws) LogPDF(y float64) float64 {
 	if d.normal.SD == 0 {
 		return math.NaN()
@@ -156,14 +156,14 @@ func (d Draws) LogPDF(y float64) float64 {
 	if robust := (quantile(0.75) - quantile(0.25)) / 1.349; robust > 0 {
 		spread = min(spread, robust)
 	}
-	bandwidth := 1.5 * spread * math.Pow(float64(len(d.sorted)), -0.2)
+	bandwidth := 0.9 * spread * math.Pow(float64(len(d.sorted)), -0.2) // Silverman's rule
+	pull := math.Sqrt(1 - math.Pow(bandwidth/d.normal.SD, 2))
 	kernels := make(Mixture, len(d.sorted))
 	for i, x := range d.sorted {
-		kernels[i] = Normal{x, bandwidth}
+		kernels[i] = Normal{d.normal.Mean + pull*(x-d.normal.Mean), bandwidth}
 	}
 	at := min(max(y, quantile(0.005)), quantile(0.995))
-	smoothed := Normal{d.normal.Mean, math.Hypot(d.normal.SD, bandwidth)}
-	return d.normal.LogPDF(y) + kernels.LogPDF(at) - smoothed.LogPDF(at)
+	return kernels.LogPDF(at) + d.normal.LogPDF(y) - d.normal.LogPDF(at)
 }
 
 // CRPS implements [Density], exactly for the sample's own distribution.

@@ -121,7 +121,8 @@ func (s Series) Equal(other Series) bool {
 // of the frequency's byte, then each period's index (int32) and value (float64),
 // little-endian.
 func (s Series) Digest() [sha256.Size]byte {
-	buf := append(make([]byte, 0, 1+12*s.Len()), byte(s.Frequency()))
+	var onStack [1 + 12*400]byte // every read from the store comes here
+	buf := append(onStack[:0], byte(s.Frequency()))
 	for i, p := range s.periods {
 		buf = binary.LittleEndian.AppendUint32(buf, uint32(p.Index()))
 		buf = binary.LittleEndian.AppendUint64(buf, math.Float64bits(s.values[i]))

@@ -163,7 +163,7 @@ func (b Batch) admit(ctx context.Context, tx *sql.Tx, r series.Release, content 
 		receipt.Replaced++
 		return true, nil
 	}
-	old, err := readContent(ctx, tx, held[0].content)
+	old, err := readContent(ctx, tx, held[0])
 	if err != nil {
 		return false, err
 	}

@@ -81,9 +81,9 @@ next:
 	return rawValues
 }
 
-// decodeBlocks reads blocks laid end to end.
-func decodeBlocks(data []byte) (series.Series, error) {
-	d := blockDecoder{rest: data, periods: make([]series.Period, 0, len(data)/2), values: make([]float64, 0, len(data)/2)}
+// decodeBlocks reads blocks laid end to end, making room for size values at once.
+func decodeBlocks(data []byte, size int) (series.Series, error) {
+	d := blockDecoder{rest: data, periods: make([]series.Period, 0, size), values: make([]float64, 0, size)}
 	for len(d.rest) > 0 {
 		if !d.readPeriods() || !d.readValues() {
 			return series.Series{}, errDamagedBlock

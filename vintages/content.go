@@ -69,18 +69,18 @@ const contentColumns = `c.hash, (SELECT CAST(group_concat(b.data, '') AS BLOB)
 	FROM json_each(c.blocks) j CROSS JOIN blocks b ON b.id = j.value)`
 
 // decodeContent checks every read against the hash, so damage is never a wrong number.
-func decodeContent(id int64, hash, blocks []byte) (series.Series, error) {
-	s, err := decodeBlocks(blocks)
+func decodeContent(v Vintage, hash, blocks []byte) (series.Series, error) {
+	s, err := decodeBlocks(blocks, max(0, min(v.Last.Index()-v.First.Index()+1, len(blocks))))
 	if digest := s.Digest(); err != nil || string(digest[:]) != string(hash) {
-		return series.Series{}, fmt.Errorf("the stored values of content %d do not match their hash; restore the database from a copy", id)
+		return series.Series{}, fmt.Errorf("the stored values of content %d do not match their hash; restore the database from a copy", v.content)
 	}
 	return s, nil
 }
 
-func readContent(ctx context.Context, q querier, id int64) (series.Series, error) {
+func readContent(ctx context.Context, q querier, v Vintage) (series.Series, error) {
 	var hash, blocks []byte
-	if err := q.QueryRowContext(ctx, "SELECT "+contentColumns+" FROM contents c WHERE c.id = ?", id).Scan(&hash, &blocks); err != nil {
-		return series.Series{}, fmt.Errorf("reading content %d: %w", id, err)
+	if err := q.QueryRowContext(ctx, "SELECT "+contentColumns+" FROM contents c WHERE c.id = ?", v.content).Scan(&hash, &blocks); err != nil {
+		return series.Series{}, fmt.Errorf("reading content %d: %w", v.content, err)
 	}
-	return decodeContent(id, hash, blocks)
+	return decodeContent(v, hash, blocks)
 }

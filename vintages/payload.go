@@ -9,59 +9,66 @@ import (
 	"fmt"
 	"hash"
 	"io"
+	"sync"
 
 	"github.com/klauspost/compress/zstd"
 )
 
 // A Payload is bytes as they were received. Write them to it as they are read;
-// only their compressed form is held.
+// it holds little more than their compressed form.
 type Payload struct {
 	digest     hash.Hash
 	size       int64
-	compressed bytes.Buffer
-	encoder    *zstd.Encoder
+	pending    []byte
+	compressed []byte
 }
 
-// NewPayload returns an empty payload.
-func NewPayload() *Payload {
-	p := &Payload{digest: sha256.New()}
-	var err error
-	p.encoder, err = zstd.NewWriter(&p.compressed, zstd.WithEncoderLevel(zstd.SpeedBetterCompression), zstd.WithEncoderConcurrency(1))
+// chunkSize is how much is compressed at once, and so how far back a repeat is
+// found. It spans several vintages of a panel of 500 series.
+const chunkSize = 32 << 20
+
+var compressor = sync.OnceValue(func() *zstd.Encoder {
+	encoder, err := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedBetterCompression), zstd.WithWindowSize(chunkSize), zstd.WithEncoderConcurrency(1))
 	if err != nil {
 		panic(err) // the options are constant
 	}
-	return p
-}
+	return encoder
+})
 
-// Write appends to the payload.
+// NewPayload returns an empty payload.
+func NewPayload() *Payload { return &Payload{digest: sha256.New(), compressed: []byte{}} }
+
+// Write appends to the payload. It never fails.
 func (p *Payload) Write(data []byte) (int, error) {
-	if p.encoder == nil {
-		return 0, errors.New("the payload is closed")
-	}
 	p.size += int64(len(data))
 	p.digest.Write(data)
-	return p.encoder.Write(data)
+	for rest := data; len(rest) > 0; {
+		n := min(len(rest), chunkSize-len(p.pending))
+		if p.pending, rest = append(p.pending, rest[:n]...), rest[n:]; len(p.pending) == chunkSize {
+			p.compress()
+		}
+	}
+	return len(data), nil
 }
 
-// Close ends the payload and frees the compressor. [Store.Append] does so too.
-func (p *Payload) Close() error {
-	if p.encoder == nil {
-		return nil
+func (p *Payload) compress() {
+	if len(p.pending) > 0 {
+		p.compressed, p.pending = compressor().EncodeAll(regroup(p.pending), p.compressed), p.pending[:0]
 	}
-	encoder := p.encoder
-	p.encoder = nil
-	return encoder.Close()
+}
+
+// Flush compresses what is pending and frees its memory. [Store.Append] does so too.
+func (p *Payload) Flush() {
+	p.compress()
+	p.pending = nil
 }
 
 func (p *Payload) hash() []byte { return p.digest.Sum(nil) }
 
 func (p *Payload) store(ctx context.Context, tx *sql.Tx) (int64, error) {
-	if err := p.Close(); err != nil {
-		return 0, err
-	}
 	return intern(ctx, tx, "payloads", p.hash(), func() (sql.Result, error) {
-		data := append([]byte{}, p.compressed.Bytes()...) // never nil, which would be NULL
-		return tx.ExecContext(ctx, "INSERT INTO payloads (hash, size, data) VALUES (?, ?, ?)", p.hash(), p.size, data)
+		p.Flush()
+		return tx.ExecContext(ctx, "INSERT INTO payloads (hash, size, data) VALUES (?, ?, ?)", p.hash(), p.size, p.compressed)
 	})
 }
 
@@ -82,8 +89,17 @@ func (s *Store) CopyPayload(ctx context.Context, w io.Writer, entry int64) error
 	}
 	defer decoder.Close()
 	digest := sha256.New()
-	if _, err := io.Copy(io.MultiWriter(w, digest), decoder); err != nil {
-		return fmt.Errorf("the payload of entry %d: %w", entry, err)
+	for {
+		chunk, err := ungroup(decoder)
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
+			return fmt.Errorf("the payload of entry %d: %w", entry, err)
+		}
+		if _, err := io.MultiWriter(w, digest).Write(chunk); err != nil {
+			return err
+		}
 	}
 	if !bytes.Equal(digest.Sum(nil), want) {
 		return fmt.Errorf("the payload of entry %d does not match its hash", entry)

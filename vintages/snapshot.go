@@ -83,7 +83,10 @@ func (s *Snapshot) find(ctx context.Context, name, rest string, args ...any) ([]
 // Names returns the series that have a release, sorted.
 func (s *Snapshot) Names(ctx context.Context) ([]string, error) {
 	// Hopping from name to name costs one seek per series, however old the store is.
-	names, err := collect(ctx, s.store.db, func(rows *sql.Rows) (name string, err error) { return name, rows.Scan(&name) },
+	names, err := collect(ctx, s.store.db, func(rows *sql.Rows) (name string, err error) {
+		err = rows.Scan(&name)
+		return name, err
+	},
 		`WITH RECURSIVE names (name) AS (
 			SELECT min(series) FROM releases
 			UNION ALL SELECT (SELECT min(series) FROM releases WHERE series > name) FROM names WHERE name IS NOT NULL)
@@ -111,7 +114,7 @@ func (s *Snapshot) Read(ctx context.Context, v Vintage) (series.Series, error) {
 	if values, ok := s.cache.get(v.content); ok {
 		return values, nil
 	}
-	values, err := readContent(ctx, s.store.db, v.content)
+	values, err := readContent(ctx, s.store.db, v)
 	if err != nil {
 		return values, s.store.explain(err)
 	}

@@ -44,7 +44,7 @@ func (s *Store) verifyEntry(ctx context.Context, e Entry, previous []byte, check
 			return l, err
 		}
 		checked[v.content] = true
-		values, err := readContent(ctx, s.db, v.content)
+		values, err := readContent(ctx, s.db, v)
 		if err == nil && (values.First() != v.First || values.Last() != v.Last) {
 			err = fmt.Errorf("content %d does not span the periods that it claims", v.content)
 		}

@@ -80,7 +80,7 @@ func (s *Snapshot) newest(ctx context.Context, names []string, day series.Date) 
 		}
 		values, ok := s.cache.get(v.content)
 		if !ok {
-			if values, err = decodeContent(v.content, hash, blocks); err != nil {
+			if values, err = decodeContent(v, hash, blocks); err != nil {
 				return struct{}{}, fmt.Errorf("vintage %s of %s: %w", v.Day, names[i], err)
 			}
 			s.cache.put(v.content, values)

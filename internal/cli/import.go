@@ -128,7 +128,8 @@ func readFile(batch *vintages.Batch, options longcsv.Options) (longcsv.File, err
 	batch.Payload = vintages.NewPayload()
 	file, err := longcsv.Read(io.TeeReader(f, batch.Payload), batch.Source, options)
 	batch.Releases, batch.Undated = file.Releases, file.Undated
-	return file, errors.Join(err, batch.Payload.Close())
+	batch.Payload.Flush()
+	return file, err
 }
 
 func (a *app) report(batches []vintages.Batch, receipts []vintages.Receipt) publish.Table {
