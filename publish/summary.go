@@ -21,7 +21,7 @@ const (
 // WriteSummary writes the relative-MSFE table for a person to read, and what limits it.
 func (r Results) WriteSummary(w io.Writer) error {
 	var out strings.Builder
-	fmt.Fprintf(&out, "%s (%s)\n", Printable(r.Title), Printable(r.Study))
+	out.WriteString(Printable(r.Title+when(r.Title != r.Study, " ("+r.Study+")")) + "\n")
 	if r.Simulated {
 		out.WriteString("Simulated data: these figures describe no real economy.\n")
 	}

@@ -157,7 +157,7 @@ func (d Draws) LogPDF(y float64) float64 {
 		spread = min(spread, robust)
 	}
 	bandwidth := 0.9 * spread * math.Pow(float64(len(d.sorted)), -0.2) // Silverman's rule
-	pull := math.Sqrt(1 - math.Pow(bandwidth/d.normal.SD, 2))
+	pull := math.Sqrt(1 - (bandwidth/d.normal.SD)*(bandwidth/d.normal.SD))
 	kernels := make(Mixture, len(d.sorted))
 	for i, x := range d.sorted {
 		kernels[i] = Normal{d.normal.Mean + pull*(x-d.normal.Mean), bandwidth}

@@ -13,7 +13,7 @@ import (
 )
 
 func TestPeriodsRoundTripAndTileTheCalendar(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		day := series.Date(rapid.IntRange(-300_000, 2_000_000).Draw(t, "day"))
 		moment := time.Unix(int64(day)*86400, 0).UTC()
 		if y, m, d := day.Civil(); y != moment.Year() || m != int(moment.Month()) || d != moment.Day() ||

@@ -86,7 +86,9 @@ func fillTable(path string, byVintage [][]series.Release) {
 	insert := testkit.Must(tx.Prepare("INSERT INTO obs VALUES (?, ?, ?, ?)"))
 	defer insert.Close()
 	for _, releases := range byVintage {
-		eachValue(releases, func(name, period, vintage string, value float64) { testkit.Must(insert.Exec(name, period, vintage, value)) })
+		eachValue(releases, func(name, period, vintage string, value float64) {
+			testkit.Must(insert.Exec(name, period, vintage, value))
+		})
 	}
 	testkit.Must(0, tx.Commit())
 	testkit.Must(db.Exec("VACUUM"))
@@ -115,7 +117,7 @@ func BenchmarkPanelAgainstIndexedTable(b *testing.B) {
 	first := byVintage[0][0].Vintage
 	megabytes := func(path string) float64 { return float64(testkit.Must(os.Stat(path)).Size()) / 1e6 }
 
-	store, table := testkit.Must(vintages.Open(b.Context(), storePath)), testkit.Must(sql.Open("sqlite3", tablePath))
+	store, table := testkit.Must(vintages.Open(b.Context(), storePath)), testkit.Must(sql.Open("sqlite3", tablePath+"?_cache_size=-32768")) // the store's
 	defer store.Close()
 	defer table.Close()
 	query := testkit.Must(table.Prepare(`SELECT period, value FROM obs

@@ -12,7 +12,7 @@ import (
 )
 
 func TestBlocksGiveEveryValueBackToTheBit(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		frequency := series.Frequency(rapid.IntRange(1, 4).Draw(t, "frequency"))
 		scale := math.Pow10(rapid.IntRange(0, 17).Draw(t, "decimals"))
 		decimal := rapid.Map(rapid.Int64(), func(n int64) float64 { return float64(n) / scale })
@@ -45,7 +45,7 @@ func FuzzDecodeBlocks(f *testing.F) {
 }
 
 func TestRegroupingGivesAnyBytesBack(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		want := rapid.SliceOf(rapid.SampledFrom([]byte(",,,;\t\n\rab\xff\x00"))).Draw(t, "bytes")
 		if got, err := ungroup(bytes.NewReader(regroup(want))); err != nil || !bytes.Equal(got, want) {
 			t.Fatalf("got %q, %v", got, err)

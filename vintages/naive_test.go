@@ -27,11 +27,12 @@ func (n naiveStore) asOf(day series.Date, rule Rule) (view map[int]float64, basi
 		known++
 	}
 	view, basis = map[int]float64{}, series.RealTime
-	if known > 0 {
+	switch {
+	case known > 0:
 		maps.Copy(view, n[days[known-1]])
-	} else if len(days) == 0 || !rule.HasDelay {
+	case len(days) == 0 || !rule.HasDelay:
 		return nil, 0, false
-	} else if !rule.NeverRevised {
+	case !rule.NeverRevised:
 		basis = series.Pseudo
 	}
 	for i := known - 2; i >= 0 && rule.Backcast; i-- {
@@ -117,7 +118,7 @@ func agree(t *rapid.T, snapshot *Snapshot, releases []series.Release) {
 }
 
 func TestViewsAgreeWithANaiveStoreUnderAnyOrder(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		releases := rapid.SliceOfNDistinct(rapid.Custom(drawRelease), 1, 10,
 			func(r series.Release) string { return r.Name + r.Vintage.String() }).Draw(t, "releases")
 		rules := map[string]Rule{"a": drawRule(t), `b "'; --`: drawRule(t)}
@@ -130,7 +131,7 @@ func TestViewsAgreeWithANaiveStoreUnderAnyOrder(t *testing.T) {
 }
 
 func TestViewsAgreeWithANaiveStoreThroughReplacementAndRetraction(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		s, rules := scratchStore(t), map[string]Rule{"a": drawRule(t), `b "'; --`: drawRule(t)}
 		entries := map[int64]series.Release{}
 		var history [][]series.Release // what stood after each entry

@@ -35,7 +35,7 @@ func open(ctx context.Context, path string, steps []string) (*Store, error) {
 		return nil, err
 	}
 	address := url.URL{Scheme: "file", Path: filepath.ToSlash(absolute), OmitHost: true, RawQuery: fmt.Sprintf(
-		"_synchronous=FULL&_foreign_keys=on&_txlock=immediate&_stmt_cache_size=32&_busy_timeout=%d", busyTimeout.Milliseconds())}
+		"_synchronous=FULL&_foreign_keys=on&_txlock=immediate&_cache_size=-32768&_stmt_cache_size=32&_busy_timeout=%d", busyTimeout.Milliseconds())}
 	db, err := sql.Open("sqlite3", address.String())
 	if err != nil {
 		return nil, err

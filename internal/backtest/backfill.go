@@ -63,7 +63,8 @@ func (b *Backtest) Backfill(ctx context.Context, options Options) (Tally, error)
 	k := newKeeper(b, len(origins), options.Progress)
 	if err := k.keep(context.WithoutCancel(ctx), news); err != nil {
 		stop()
-		for range news { //nolint:revive // draining lets the others end
+		for range news { // draining lets the others end
+			continue
 		}
 		return Tally{}, err
 	}

@@ -48,7 +48,7 @@ func (b *Backtest) origins(ctx context.Context) ([]series.Date, error) {
 			return nil, err
 		}
 		if days = stored; o.HasFrom {
-			days = append(rebuilt, stored...)
+			days = slices.Concat(rebuilt, stored)
 		}
 	case o.Every != nil:
 		if !o.HasFrom {

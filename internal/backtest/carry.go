@@ -72,7 +72,7 @@ func (c carrier) sampled(densities []series.Density) {
 }
 
 const (
-	probes = 4    // draws that test whether the target is linear in the shocks
+	probes = 6    // draws that test whether the target is linear in the shocks
 	draws  = 2000 // if it is not
 )
 
@@ -129,13 +129,17 @@ func (c carrier) relevantShocks() [][]float64 {
 	})
 }
 
-// draw returns n standard normal vectors and the paths that they give.
+// draw returns n standard normal vectors, in opposite pairs, and the paths that they give.
 func (c carrier) draw(shocks [][]float64, n int, random *rand.Rand) (z, paths [][]float64) {
 	z, paths = make([][]float64, n), make([][]float64, n)
 	for j := range n {
 		z[j], paths[j] = make([]float64, len(shocks)), slices.Clone(c.forecast.Mean)
 		for i, shock := range shocks {
-			z[j][i] = random.NormFloat64()
+			if j%2 == 0 {
+				z[j][i] = random.NormFloat64()
+			} else {
+				z[j][i] = -z[j-1][i]
+			}
 			floats.AddScaled(paths[j], z[j][i], shock)
 		}
 	}

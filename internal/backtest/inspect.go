@@ -2,7 +2,6 @@ package backtest
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 
 	"github.com/vindima/vindima/estimate"
@@ -51,7 +50,7 @@ func (b *Backtest) Inspect(ctx context.Context, m *study.Model, origin series.Da
 		return Inspection{}, errors.New(reason)
 	}
 	out := Inspection{Key: s.key, Basis: s.basis(), Results: b.collate([]sheet{scored}, chosen)}
-	if err := json.Unmarshal([]byte(s.outcome.Details), &out.Details); err != nil {
+	if out.Details, err = s.outcome.ReadDetails(); err != nil {
 		return Inspection{}, err
 	}
 	for i, parameter := range out.Details.Parameters {

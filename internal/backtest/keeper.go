@@ -19,8 +19,8 @@ type event struct {
 
 // Results are saved in batches, since each transaction waits for the disk.
 const (
-	batchSize     = 4000
-	batchInterval = 500 * time.Millisecond
+	batchSize     = 40_000
+	batchInterval = time.Second
 )
 
 // A keeper is a backfill's one writer. It never saves a record before its fit.

@@ -86,7 +86,7 @@ func (l ledger) load(ctx context.Context, slots []slot, depth depth) error {
 	if err != nil {
 		return err
 	}
-	rows, err := l.store.DB().QueryContext(ctx, `SELECT k.key, coalesce(f.failure, ''), iif(?2, f.forecast, NULL), coalesce(iif(?3, f.details, NULL), '')
+	rows, err := l.store.DB().QueryContext(ctx, `SELECT k.key, coalesce(f.failure, ''), iif(?2, f.forecast, NULL), iif(?3, f.details, NULL)
 		FROM json_each(?1) k CROSS JOIN fits f ON f.id = (
 			SELECT coalesce(min(id) FILTER (WHERE failure IS NULL), max(id)) FROM fits WHERE key = unhex(k.value))`,
 		string(list), depth >= withForecast, depth >= withDetails)
@@ -111,7 +111,7 @@ func (l ledger) save(ctx context.Context, now time.Time, fits []fit, records []r
 	return l.store.Write(ctx, func(tx *sql.Tx) error {
 		for _, f := range fits {
 			_, err := tx.ExecContext(ctx, `INSERT INTO fits (key, kind, version, options, program, recorded_at, failure, forecast, details)
-				VALUES (?, ?, ?, ?, ?, ?, nullif(?, ''), nullif(?, x''), nullif(?, ''))`,
+				VALUES (?, ?, ?, ?, ?, ?, nullif(?, ''), nullif(?, x''), nullif(?, x''))`,
 				f.key[:], f.spec.Kind, f.spec.Version, f.spec.Options, program(), stamp, f.outcome.Failure, f.outcome.Forecast, f.outcome.Details)
 			if err != nil {
 				return err

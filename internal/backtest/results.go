@@ -7,7 +7,6 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/evaluate"
 	"github.com/vindima/vindima/internal/study"
 	"github.com/vindima/vindima/publish"
@@ -127,8 +126,8 @@ func (s *setup) outturns(ctx context.Context, finders []*outturns) ([]*evaluate.
 }
 
 func (b *Backtest) forecasts(s slot, outturns []*evaluate.Outturn) ([]evaluate.Forecast, error) {
-	var joint estimate.Forecast
-	if err := joint.UnmarshalBinary(s.outcome.Forecast); err != nil {
+	joint, err := s.outcome.ReadForecast()
+	if err != nil {
 		return nil, err
 	}
 	all := make([]evaluate.Forecast, 0, len(outturns))

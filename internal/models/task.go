@@ -4,9 +4,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/binary"
-	"encoding/json"
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -45,28 +43,6 @@ func (t Task) Key() Key {
 	return sha256.Sum256(fmt.Appendf(nil, "%s\n%d\n%s\n%s", t.Spec.Kind, t.Spec.Version, t.Spec.Options, t.Inputs.digest[:]))
 }
 
-// An Outcome is a fit as it is stored: a failure, or a forecast and its details.
-type Outcome struct {
-	Failure  string
-	Forecast []byte // an [estimate.Forecast]
-	Details  string // [Details] as JSON
-}
-
-// Details are all of a fit but its forecast. A number that is not finite is nil.
-type Details struct {
-	LogLik     *float64    `json:"loglik"`
-	Converged  bool        `json:"converged"`
-	Stop       string      `json:"stop"`
-	Parameters []Parameter `json:"parameters"`
-}
-
-// A Parameter is one named estimate.
-type Parameter struct {
-	Name     string   `json:"name"`
-	Value    *float64 `json:"value"`
-	StdError *float64 `json:"std_error"`
-}
-
 // Run computes the fit. A model's error or panic is an outcome; the error is for
 // a fit that was interrupted or that this program cannot do. shared may be nil.
 func (t Task) Run(ctx context.Context, shared *estimate.Shared) (Outcome, error) {
@@ -96,21 +72,5 @@ func attempt(ctx context.Context, model estimate.Model, p estimate.Problem) (out
 	if !slices.Equal(result.Forecast.Steps, p.Steps) {
 		panic("the forecast does not have the steps asked for")
 	}
-	if outcome.Forecast, err = result.Forecast.MarshalBinary(); err != nil {
-		return outcome, err
-	}
-	details := Details{finite(result.LogLik), result.Converged, result.Stop, make([]Parameter, len(result.Parameters))}
-	for i, parameter := range result.Parameters {
-		details.Parameters[i] = Parameter{parameter.Name, finite(parameter.Value), finite(parameter.StdError)}
-	}
-	data, err := json.Marshal(details)
-	outcome.Details = string(data)
-	return outcome, err
-}
-
-func finite(v float64) *float64 {
-	if math.IsNaN(v) || math.IsInf(v, 0) {
-		return nil
-	}
-	return &v
+	return newOutcome(result)
 }

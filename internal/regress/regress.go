@@ -4,6 +4,7 @@ package regress
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
@@ -31,7 +32,7 @@ type Design struct {
 
 // Factor takes the columns of X and of Y, all of one length.
 func Factor(x, y [][]float64) *Design {
-	columns := append(x[:len(x):len(x)], y...)
+	columns := slices.Concat(x, y)
 	n, m := len(columns[0]), len(columns)
 	rows := max(n, m) // rows of zeros change nothing, and make R square
 	a := blas64.General{Rows: rows, Cols: m, Stride: m, Data: make([]float64, rows*m)}
@@ -43,7 +44,7 @@ func Factor(x, y [][]float64) *Design {
 		}
 	}
 	triangulate(a)
-	a.Rows, a.Data = m, append([]float64(nil), a.Data[:m*m]...)
+	a.Rows, a.Data = m, slices.Clone(a.Data[:m*m])
 	return &Design{a, lengths, n, len(x)}
 }
 

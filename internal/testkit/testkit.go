@@ -4,6 +4,7 @@ package testkit
 import (
 	"encoding/csv"
 	"encoding/json"
+	"flag"
 	"fmt"
 	"math"
 	"os"
@@ -12,6 +13,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"pgregory.net/rapid"
 
 	"github.com/vindima/vindima/series"
 )
@@ -28,6 +31,15 @@ func Must[V any](v V, err error) V {
 		panic(err)
 	}
 	return v
+}
+
+// Check tests a property on seeded cases. Another seed may be given with -rapid.seed.
+func Check(t *testing.T, property func(*rapid.T)) {
+	t.Helper()
+	if seed := flag.Lookup("rapid.seed").Value; seed.String() == "0" {
+		Must(0, seed.Set("1996"))
+	}
+	rapid.Check(t, property)
 }
 
 // Shared returns the path of a file of real data or peers' results, or skips the test.

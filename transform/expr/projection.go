@@ -104,7 +104,7 @@ func (p *Projection) extend(l *leg, paths [][]float64, undefined *error) series.
 // needs on the given paths. It is faster, which counts over thousands of draws.
 func (p *Projection) Trimmed(paths [][]float64) *Projection {
 	want, err := p.Target(paths)
-	for keep, cut := 8, err == nil; cut; keep *= 2 {
+	for keep, cut := 4, err == nil; cut; keep *= 2 {
 		short := &Projection{p.end, p.periods, make(map[*leg]series.Series, len(p.history)), p.steps}
 		cut = false
 		for l, s := range p.history {

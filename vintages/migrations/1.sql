@@ -53,7 +53,7 @@ CREATE TABLE fits (
     recorded_at TEXT NOT NULL,
     failure     TEXT,
     forecast    BLOB,
-    details     TEXT,
+    details     BLOB,
     CHECK ((failure IS NULL) <> (forecast IS NULL))
 ) STRICT;
 CREATE INDEX fits_by_key ON fits (key);

@@ -1,0 +1,30 @@
+GOLANGCI_VERSION := v2.15.0
+GOLANGCI := bin/golangci-lint-$(GOLANGCI_VERSION)
+
+.PHONY: build demo test lint bench clean
+
+build:
+	go build -o bin/vindima ./cmd/vindima
+
+# The demo's folder is made afresh only by `make clean`, so a second run shows that nothing is recomputed.
+demo: build
+	bin/vindima demo vindima-demo
+
+test:
+	@test -n "$$VINDIMA_SHARED" || echo "VINDIMA_SHARED is not set: the tests on real data and peers' results are skipped."
+	go test ./...
+
+lint: $(GOLANGCI)
+	go build ./...
+	go vet ./...
+	$(GOLANGCI) run ./...
+
+$(GOLANGCI):
+	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
+	mv bin/golangci-lint $@
+
+bench:
+	go test -run '^$$' -bench . -benchtime 5s -p 1 ./vintages ./internal/backtest
+
+clean:
+	rm -rf bin vindima-demo

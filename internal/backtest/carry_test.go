@@ -1,0 +1,63 @@
+package backtest
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/internal/models"
+	"github.com/vindima/vindima/internal/testkit"
+	"github.com/vindima/vindima/series"
+	"github.com/vindima/vindima/transform/expr"
+)
+
+// carried takes a forecast of a variable over to a target at horizons 1 and 2, from x = 100, 200.
+func carried(variable, target string, f estimate.Forecast) ([]float64, []series.Density) {
+	env := expr.NewEnv(func(string) (series.Series, error) { return testkit.Series("2020", 100, 200), nil })
+	a := aim{route: expr.NewRoute([]*expr.Expr{testkit.Must(expr.Parse(variable))}, testkit.Must(expr.Parse(target)))}
+	a.projection = testkit.Must(a.route.Project(env, 1, []series.Period{testkit.Period("2022"), testkit.Period("2023")}))
+	f.Steps = []int{2}
+	points, densities, err := a.carry(f, []int{1, 2}, models.Key{})
+	return testkit.Must(points, err), densities
+}
+
+var correlated = estimate.Forecast{Mean: []float64{1, 2}, Shocks: [][]float64{{6, 2}, {0, 6}}} // the sum has SD 10
+
+func TestLinearRouteGivesTheExactNormal(t *testing.T) {
+	_, densities := carried("diff(x)", "x", correlated)
+	for h, want := range []series.Normal{{Mean: 201, SD: 6}, {Mean: 203, SD: 10}} {
+		if densities[h] != want {
+			t.Errorf("horizon %d: got %v, want %v", h+1, densities[h], want)
+		}
+	}
+}
+
+// Normal log differences give a log-normal level. The tolerances are a fifth of
+// the Monte Carlo error that 2,000 plain draws would have, or less.
+func TestCurvedRouteGivesItsDensityByDraws(t *testing.T) {
+	points, densities := carried("dlog(x)", "x", correlated)
+	want := distuv.LogNormal{Mu: math.Log(200) + 0.03, Sigma: 0.1}
+	testkit.Near(t, "point", points[1], want.Median(), 1e-14)
+	testkit.Near(t, "SD", densities[1].StdDev(), want.StdDev(), 0.003)
+	for _, p := range []float64{0.05, 0.5, 0.95} {
+		y := want.Quantile(p)
+		testkit.Near(t, "CDF", densities[1].CDF(y), p, 0.002)
+		testkit.Near(t, "log density", densities[1].LogPDF(y), want.LogProb(y), 0.003)
+	}
+}
+
+func TestASamplersDrawsGoOneByOne(t *testing.T) {
+	points, densities := carried("pct(x)", "x", estimate.Forecast{Mean: []float64{0, 25}, Draws: [][]float64{{50, 100}, {-50, -50}}})
+	if points[1] != 250 || densities[1].StdDev() != 275 || densities[1].CDF(50) != 0.5 { // 600 and 50
+		t.Errorf("points %v, density %v", points, densities[1])
+	}
+}
+
+func TestUndefinedDrawsLeaveThePointAndNoDensity(t *testing.T) {
+	points, densities := carried("x", "log(x)", estimate.Forecast{Mean: []float64{1, 1}, Shocks: correlated.Shocks})
+	if points[0] != 0 || densities[0] != nil {
+		t.Errorf("points %v, density %v", points, densities[0])
+	}
+}
