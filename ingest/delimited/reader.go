@@ -11,8 +11,6 @@ import (
 	"io"
 	"slices"
 	"strings"
-
-	"golang.org/x/text/unicode/norm"
 )
 
 // A Reader reads the rows below a header.
@@ -22,6 +20,7 @@ type Reader struct {
 	skipped int // lines above the header
 	header  []string
 	line    int
+	warning string
 }
 
 // NewReader finds the header: the first line that has a column named key.
@@ -95,6 +94,9 @@ func (r *Reader) Separator() rune { return r.rows.Comma }
 // Line returns the line of the row last read.
 func (r *Reader) Line() int { return r.line }
 
+// Warning returns what the user should know about the rows read so far, or "".
+func (r *Reader) Warning() string { return r.warning }
+
 // Errorf returns an error that names the file and the line of the row last read.
 func (r *Reader) Errorf(format string, args ...any) error {
 	return fmt.Errorf("%s:%d: %w", r.file, r.line, fmt.Errorf(format, args...))
@@ -126,7 +128,11 @@ func (r *Reader) read() ([]string, error) {
 		r.line += r.skipped
 		blank := true
 		for i, cell := range cells {
-			cells[i] = clean(cell)
+			text, guessed := legible(cell)
+			if guessed && r.warning == "" {
+				r.warning = r.Errorf("%q is not UTF-8 and is read as Windows-1252; if it looks wrong, save the file as UTF-8", text).Error()
+			}
+			cells[i] = clean(text)
 			blank = blank && cells[i] == ""
 		}
 		if !blank {
@@ -147,10 +153,9 @@ func (r *Reader) explain(err error) error {
 	return fmt.Errorf("%s: %w", r.file, err)
 }
 
-// clean trims a cell, composes its accents, and drops the apostrophe that keeps
-// a spreadsheet from taking text for a formula.
+// clean trims a cell, and drops the apostrophe that keeps a spreadsheet from taking text for a formula.
 func clean(cell string) string {
-	cell = strings.TrimSpace(norm.NFC.String(legible(cell)))
+	cell = strings.TrimSpace(cell)
 	if rest := strings.TrimLeft(cell, "'"); rest != cell && rest != "" && strings.ContainsRune("=+-@", rune(rest[0])) {
 		return cell[1:]
 	}

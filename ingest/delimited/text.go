@@ -5,11 +5,14 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
+	utf "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+	"golang.org/x/text/unicode/norm"
 )
 
 // sniffSize is how much of a file is searched for its encoding and its header.
@@ -24,13 +27,13 @@ func decode(r io.Reader) (*bufio.Reader, error) {
 	}
 	var fallback transform.Transformer = transform.Nop
 	if len(start) >= 4 && (start[0] == 0) != (start[1] == 0) && (start[2] == 0) == (start[0] == 0) && (start[3] == 0) == (start[1] == 0) {
-		order := unicode.LittleEndian
+		order := utf.LittleEndian
 		if start[0] == 0 {
-			order = unicode.BigEndian
+			order = utf.BigEndian
 		}
-		fallback = unicode.UTF16(order, unicode.IgnoreBOM).NewDecoder()
+		fallback = utf.UTF16(order, utf.IgnoreBOM).NewDecoder()
 	}
-	text := bufio.NewReaderSize(transform.NewReader(raw, unicode.BOMOverride(fallback)), sniffSize)
+	text := bufio.NewReaderSize(transform.NewReader(raw, utf.BOMOverride(fallback)), sniffSize)
 	if start, err = peek(text); err != nil {
 		return nil, err
 	}
@@ -64,15 +67,22 @@ func (r carriageReturns) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// legible reads a cell that is not UTF-8 as Windows-1252, which is what
-// spreadsheets in Brazil save and a superset of Latin-1's letters.
-func legible(cell string) string {
-	if utf8.ValidString(cell) {
-		return cell
+// legible returns a cell as composed UTF-8 with plain spaces, so that names that
+// look the same are the same. It reads bytes that are not UTF-8 as Windows-1252,
+// which is what spreadsheets in Brazil save, and reports whether it had to.
+func legible(cell string) (text string, guessed bool) {
+	if !strings.ContainsFunc(cell, func(r rune) bool { return r >= utf8.RuneSelf }) {
+		return cell, false
 	}
-	runes := make([]rune, len(cell))
-	for i, b := range []byte(cell) {
-		runes[i] = charmap.Windows1252.DecodeByte(b)
+	var runes []rune
+	for i, r := range cell {
+		if r == utf8.RuneError && !strings.HasPrefix(cell[i:], string(utf8.RuneError)) {
+			r, guessed = charmap.Windows1252.DecodeByte(cell[i]), true
+		}
+		if unicode.Is(unicode.Zs, r) {
+			r = ' '
+		}
+		runes = append(runes, r)
 	}
-	return string(runes)
+	return norm.NFC.String(string(runes)), guessed
 }

@@ -229,6 +229,9 @@ func (p *parser) finish() (File, error) {
 			p.file, doubt.line, doubt.cell)
 	}
 	file := File{Names: slices.Sorted(maps.Keys(p.names)), Undated: p.column.vintage < 0 && p.Vintage.IsZero()}
+	if warning := p.rows.Warning(); warning != "" {
+		file.Warnings = append(file.Warnings, warning)
+	}
 	for _, name := range file.Names {
 		rows := p.names[name]
 		if rows == nil {
@@ -243,6 +246,9 @@ func (p *parser) finish() (File, error) {
 			if release.Series.Len() == 0 {
 				file.Warnings = append(file.Warnings, fmt.Sprintf("%s: vintage %s of %s has no values and is left out", p.file, vintage, name))
 				continue
+			}
+			if vintage > p.Today {
+				file.Warnings = append(file.Warnings, fmt.Sprintf("%s: a vintage of %s counts from %s, the last day of its label, and is in no view until then", p.file, name, vintage))
 			}
 			file.Releases = append(file.Releases, release)
 		}

@@ -5,7 +5,6 @@ import (
 	"strings"
 	"testing"
 
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/vindima/vindima/ingest/longcsv"
@@ -30,7 +29,6 @@ func TestFileAsSavedReadsAsAClean(t *testing.T) {
 		"clean":            clean,
 		"BOM and CRLF":     "\uFEFF" + strings.ReplaceAll(clean, "\n", "\r\n"),
 		"CR":               strings.ReplaceAll(clean, "\n", "\r"),
-		"Windows-1252":     testkit.Must(charmap.Windows1252.NewEncoder().String(clean)),
 		"UTF-16":           testkit.Must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(clean)),
 		"UTF-16, no BOM":   testkit.Must(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewEncoder().String(clean)),
 		"decomposed":       strings.ReplaceAll(clean, "ç", "c\u0327"),
@@ -57,7 +55,9 @@ func TestOptions(t *testing.T) {
 		want    string
 	}{
 		{two, longcsv.Options{Only: []string{"a"}}, "a@2021-03-15 2020=1.234"},
-		{two, longcsv.Options{Only: []string{"a"}, Series: "z", Vintage: testkit.Period("2021-03")}, "z@2021-03-31 2020=1.234"},
+		{two, longcsv.Options{Only: []string{"a"}, Series: "z", Vintage: testkit.Period("2021-03")}, "z@2021-03-31 2020=1.234; f.csv: a vintage of a counts from 2021-03-31, the last day of its label, and is in no view until then"},
+		{"series,period,value\npre\xe7o\xa0m\xe9dio,2020,1\npreço médio,2021,2\n", longcsv.Options{},
+			`preço médio@2021-03-15 2020=1 2021=2; f.csv:2: "preço médio" is not UTF-8 and is read as Windows-1252; if it looks wrong, save the file as UTF-8`},
 		{"period;value\n2020;1.234\n", longcsv.Options{Series: "z", Decimal: ','}, "z@2021-03-15 2020=1234"},
 		{"series,period,value\n'=a,2020,1\nb,2020,\n", longcsv.Options{}, "=a@2021-03-15 2020=1; f.csv: vintage 2021-03-15 of b has no values and is left out"},
 	} {

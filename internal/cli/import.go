@@ -72,9 +72,24 @@ func (f importFlags) String() string {
 }
 
 func (a *app) importFiles(ctx context.Context, s session, paths []string, flags importFlags) (publish.Table, error) {
+	batches, err := a.readFiles(paths, flags)
+	var receipts []vintages.Receipt
+	if err == nil {
+		receipts, err = s.Store.Append(ctx, a.now(), batches...)
+	}
+	if errors.Is(err, vintages.ErrConflict) {
+		err = fmt.Errorf("%w; if the file is right, add --replace", err)
+	}
+	if err != nil {
+		return publish.Table{}, fmt.Errorf("%w (nothing was stored)", err)
+	}
+	return a.report(batches, receipts), nil
+}
+
+func (a *app) readFiles(paths []string, flags importFlags) ([]vintages.Batch, error) {
 	decimal, ok := map[string]byte{"": 0, "dot": '.', "comma": ','}[flags.decimal]
 	if !ok {
-		return publish.Table{}, usage.Unknown("decimal mark", flags.decimal, []string{"dot", "comma"})
+		return nil, usage.Unknown("decimal mark", flags.decimal, []string{"dot", "comma"})
 	}
 	for i, name := range flags.only {
 		flags.only[i] = strings.TrimSpace(name)
@@ -86,7 +101,7 @@ func (a *app) importFiles(ctx context.Context, s session, paths []string, flags 
 		batch := vintages.Batch{Kind: vintages.Import, Source: a.locate(path), Note: flags.String(), Replace: flags.replace}
 		file, err := readFile(&batch, options)
 		if err != nil {
-			return publish.Table{}, fmt.Errorf("%w\nnothing was stored", err)
+			return nil, err
 		}
 		for _, warning := range file.Warnings {
 			a.notef("warning: %s", warning)
@@ -95,17 +110,10 @@ func (a *app) importFiles(ctx context.Context, s session, paths []string, flags 
 	}
 	for _, name := range flags.only {
 		if !slices.Contains(found, name) {
-			return publish.Table{}, fmt.Errorf("--only: in %s, %w\nnothing was stored", strings.Join(paths, ", "), usage.Unknown("series", name, found))
+			return nil, fmt.Errorf("--only: in %s, %w", strings.Join(paths, ", "), usage.Unknown("series", name, found))
 		}
 	}
-	receipts, err := s.Store.Append(ctx, a.now(), batches...)
-	if errors.Is(err, vintages.ErrConflict) {
-		err = fmt.Errorf("%w; if the file is right, add --replace", err)
-	}
-	if err != nil {
-		return publish.Table{}, fmt.Errorf("%w\nnothing was stored", err)
-	}
-	return a.report(batches, receipts), nil
+	return batches, nil
 }
 
 // locate finds a relative path in the current folder or, failing that, in the workspace.

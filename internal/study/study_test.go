@@ -63,6 +63,7 @@ func TestMistakesNameTheLineAndTheNearestWord(t *testing.T) {
 		{"[4, 1]", "4", "3: horizons must be a list"},
 		{`"1996Q2"`, `"1996T2"`, `2: start: "1996T2" is not a period`},
 		{`"Preços"`, `Preços`, "1: "},
+		{"ç", "\xe7", "1: the text is not UTF-8"},
 		{`benchmark = "rw"`, `benchmark = "rv"`, `4: unknown model "rv"; did you mean "rw"?`},
 		{`"+2"`, `"lastest"`, `5: unknown outturn "lastest"; did you mean "latest"?`},
 		{`"+2"`, `"3"`, `did you mean "+3"?`},

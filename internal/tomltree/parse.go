@@ -3,6 +3,7 @@
 package tomltree
 
 import (
+	"bytes"
 	"errors"
 	"slices"
 	"strings"
@@ -10,7 +11,6 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
@@ -19,14 +19,13 @@ import (
 
 // Parse returns the root table. file names the data in errors.
 func Parse(file string, data []byte) (*Node, error) {
-	// Windows editors add a byte-order mark, or save as UTF-16 or Windows-1252.
-	var fallback transform.Transformer = transform.Nop
-	if !utf8.Valid(data) {
-		fallback = charmap.Windows1252.NewDecoder()
-	}
-	data, _, err := transform.Bytes(unicode.BOMOverride(fallback), data)
+	// Windows editors add a byte-order mark, or save as UTF-16.
+	data, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), data)
 	if err != nil {
 		return nil, usage.Errorf("%s: %w; save it as UTF-8", file, err)
+	}
+	if line := slices.IndexFunc(bytes.Split(data, []byte("\n")), func(line []byte) bool { return !utf8.Valid(line) }); line >= 0 {
+		return nil, usage.Errorf("%s:%d: the text is not UTF-8; save the file as UTF-8", file, line+1)
 	}
 	// Only the decoder checks for repeated keys and malformed values.
 	if err := toml.Unmarshal(data, new(map[string]any)); err != nil {
