@@ -127,8 +127,8 @@ func (b Batch) sorted() ([]series.Release, error) {
 func checkFrequency(ctx context.Context, tx *sql.Tx, r series.Release) error {
 	held, err := findReleases(ctx, tx, math.MaxInt64, r.Name, "LIMIT 1")
 	if err == nil && len(held) > 0 && held[0].First.Frequency() != r.Series.Frequency() {
-		return fmt.Errorf("mixed frequencies: %s is %s here, but %s in the store; give it another name, or retract entry %d",
-			r.Name, r.Series.Frequency(), held[0].First.Frequency(), held[0].Entry)
+		return fmt.Errorf("mixed frequencies: %s is %s here, but %s in the store; give it another name, or retract the earlier import",
+			r.Name, r.Series.Frequency(), held[0].First.Frequency())
 	}
 	return err
 }
@@ -163,11 +163,20 @@ func (b Batch) admit(ctx context.Context, tx *sql.Tx, r series.Release, content 
 		receipt.Replaced++
 		return true, nil
 	}
-	old, err := readContent(ctx, tx, held[0])
+	return false, conflict(ctx, tx, r, held[0])
+}
+
+// conflict names the source of what is held, not its entry: that may belong to this transaction and so never exist.
+func conflict(ctx context.Context, tx *sql.Tx, r series.Release, held Vintage) error {
+	values, err := readContent(ctx, tx, held)
 	if err != nil {
-		return false, err
+		return err
 	}
-	return false, fmt.Errorf("vintage %s of %s %w (entry %d): %s", r.Vintage, r.Name, ErrConflict, held[0].Entry, firstDifference(old, r.Series))
+	entries, err := readEntries(ctx, tx, "WHERE e.id = ?", held.Entry)
+	if err != nil {
+		return err
+	}
+	return fmt.Errorf("vintage %s of %s %w, from %s: %s", r.Vintage, r.Name, ErrConflict, entries[0].Source, firstDifference(values, r.Series))
 }
 
 func firstDifference(held, offered series.Series) string {
@@ -177,10 +186,10 @@ func firstDifference(held, offered series.Series) string {
 		p := changes.Changed[0]
 		was, _ := held.At(p)
 		is, _ := offered.At(p)
-		return fmt.Sprintf("%s is %v here and %v in the store", p, is, was)
+		return fmt.Sprintf("%s is %v here and %v there", p, is, was)
 	case len(changes.Added) > 0:
-		return fmt.Sprintf("%s is here and not in the store", changes.Added[0])
+		return fmt.Sprintf("%s is here and not there", changes.Added[0])
 	default:
-		return fmt.Sprintf("%s is in the store and not here", changes.Withdrawn[0])
+		return fmt.Sprintf("%s is there and not here", changes.Withdrawn[0])
 	}
 }

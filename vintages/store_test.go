@@ -87,7 +87,7 @@ func TestConflictStoresNothingUnlessReplacing(t *testing.T) {
 	s := openStore(t)
 	s.add(t, batch(Import, "a", gdp("2020-06-01", 1)))
 	_, err := s.Append(t.Context(), noon, batch(Import, "b", gdp("2020-09-01", 1, 2)), batch(Import, "c", gdp("2020-06-01", 9)))
-	testkit.Fails(t, err, "file.csv", "2020-06-01", "gdp", "2020Q1 is 9 here and 1 in the store")
+	testkit.Fails(t, err, "file.csv", "2020-06-01", "gdp", "2020Q1 is 9 here and 1 there")
 	if !errors.Is(err, ErrConflict) || s.count("entries") != 1 || s.count("contents") != 1 {
 		t.Fatalf("%v left %d entries and %d contents", err, s.count("entries"), s.count("contents"))
 	}
