@@ -4,7 +4,9 @@ package backtest
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -71,14 +73,18 @@ func (b *Backtest) origins(ctx context.Context) ([]series.Date, error) {
 
 // firstTrueDay returns the first stored vintage on which no input needs to be pseudo.
 func (b *Backtest) firstTrueDay(ctx context.Context) (series.Date, error) {
-	earliest, day := b.today, series.Date(-1<<31)
+	earliest, day := b.today, series.Date(math.MinInt32)
 	for _, name := range b.inputs {
 		_, stored, err := b.snapshot.ReleaseDays(ctx, name)
 		if err != nil {
 			return 0, err
 		}
 		earliest = min(earliest, stored[0])
-		if before, err := b.snapshot.AsOf(ctx, name, stored[0]-1); err != nil || before.Basis == series.Pseudo {
+		before, err := b.snapshot.AsOf(ctx, name, stored[0]-1)
+		if err != nil && !errors.Is(err, vintages.ErrNoVintage) {
+			return 0, err
+		}
+		if before.Basis != series.RealTime {
 			day = max(day, stored[0])
 		}
 	}

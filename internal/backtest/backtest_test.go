@@ -15,6 +15,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/vindima/vindima/internal/models"
 	"github.com/vindima/vindima/internal/study"
 	"github.com/vindima/vindima/internal/testkit"
 	"github.com/vindima/vindima/publish"
@@ -223,5 +224,34 @@ func TestInterruptedBackfillKeepsItsWorkAndResumes(t *testing.T) {
 	tally, resumed := b.run(text)
 	if _, undisturbed := newBench(t, simulate(4)).run(text); tally.Computed != 1500-kept || !slices.Equal(made(resumed, math.MaxInt32), made(undisturbed, math.MaxInt32)) {
 		t.Errorf("resuming computed %d fits after %d, or gave other forecasts", tally.Computed, kept)
+	}
+}
+
+func TestAFitThatFailedOnItsDayIsNotLiveWhenRetriedLater(t *testing.T) {
+	const text = "horizons = [1]\norigins.dates = [2026-01-15]\nvariables.y = 'gdp'\nmodels.rw.kind = 'rw'"
+	b := newBench(t, simulate(5))
+	test := b.open(text)
+	s := testkit.Must(test.plan(t.Context(), test.today, test.study.Models, failureOnly)).slots[0]
+	testkit.Must(0, test.ledger.save(t.Context(), now(), []fit{{s.key, s.model.Spec, models.Outcome{Failure: "it may pass"}}}, nil))
+	if tally := testkit.Must(test.Backfill(t.Context(), Options{Jobs: 1})); len(tally.Remarks.Failures) != 1 {
+		t.Fatalf("on the day: %+v", tally)
+	}
+	test = testkit.Must(New(t.Context(), test.study, b.store, test.snapshot, func() time.Time { return now().AddDate(0, 0, 1) }))
+	testkit.Must(test.Backfill(t.Context(), Options{Jobs: 1, RetryFailed: true}))
+	if got := testkit.Must(test.Results(t.Context(), 1)).Forecasts; len(got) != 1 || got[0].Basis != series.RealTime {
+		t.Errorf("the day after: %+v", got)
+	}
+}
+
+func TestEveryStartsWhereNoInputIsRebuiltWithRevisions(t *testing.T) {
+	b := newBench(t, simulate(6))
+	for variables, want := range map[string]string{
+		"{ a = 'jobs', b = 'prices' }": "[2018-01-31 2018-02-28 2018-03-31]", // prices are never revised, and come later
+		"{ a = 'prices', b = 'gdp' }":  "[2018-02-28 2018-03-31]",
+	} {
+		test := b.open("horizons = [1]\norigins = { every = 'month', to = 2018-04-29 }\nmodels.rw.kind = 'rw'\nvariables = " + variables)
+		if got := fmt.Sprint(testkit.Must(test.origins(t.Context()))); got != want {
+			t.Errorf("%s: got %s, want %s", variables, got, want)
+		}
 	}
 }

@@ -106,11 +106,8 @@ func (k *keeper) fitted(f fit) {
 func (k *keeper) settle(s *slot) {
 	k.done++
 	r := record{model: s.model.Name, origin: s.setup.frame.origin, basis: s.setup.basis, head: k.snapshot.Head(), key: s.key}
-	if reason := s.failure(); reason != "" {
-		k.tally.Remarks.Failures = append(k.tally.Remarks.Failures, publish.Failure{Model: r.model, Origin: r.origin, Reason: reason})
-	}
-	if s.setup.failure != nil {
-		r.failure = s.failure()
+	if r.failure = s.failure(); r.failure != "" {
+		k.tally.Remarks.Failures = append(k.tally.Remarks.Failures, publish.Failure{Model: r.model, Origin: r.origin, Reason: r.failure})
 	}
 	switch {
 	case r.origin == k.today && r.basis == series.RealTime:

@@ -21,13 +21,13 @@ type ledger struct {
 	study string
 }
 
-// A record says which fit a model used at an origin, or why there was none to compute.
+// A record says which fit a model used at an origin, and why it gave no forecast, if so.
 type record struct {
 	model   string
 	origin  series.Date
 	basis   series.Basis
-	head    int64 // the last entry of the store that the view could see
-	key     models.Key
+	head    int64      // the last entry of the store that the view could see
+	key     models.Key // zero if there was no fit to compute
 	failure string
 }
 
@@ -122,7 +122,7 @@ func (l ledger) save(ctx context.Context, now time.Time, fits []fit, records []r
 				r.basis = min(r.basis, series.RealTime)
 			}
 			_, err := tx.ExecContext(ctx, `INSERT INTO records (study, origin, model, basis, head, recorded_at, fit_key, failure)
-				VALUES (?1, ?2, ?3, ?4, ?5, ?6, iif(?8 = '', ?7, NULL), nullif(?8, ''))`,
+				VALUES (?1, ?2, ?3, ?4, ?5, ?6, nullif(?7, zeroblob(32)), nullif(?8, ''))`,
 				l.study, r.origin.String(), r.model, r.basis.String(), r.head, stamp, r.key[:], r.failure)
 			if err != nil {
 				return err

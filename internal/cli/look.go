@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -56,15 +55,7 @@ func (s session) checkSeries(ctx context.Context, names []string) error {
 	if err != nil {
 		return err
 	}
-	for _, name := range names {
-		if len(known) == 0 {
-			return usage.Errorf("unknown series %q; the workspace has none yet, so import it", name)
-		}
-		if !slices.Contains(known, name) {
-			return usage.Unknown("series", name, known)
-		}
-	}
-	return nil
+	return usage.CheckSeries(names, known)
 }
 
 func (s session) parse(ctx context.Context, text string) (*expr.Expr, error) {

@@ -131,24 +131,15 @@ func (s *Study) Series() []string {
 
 // CheckSeries reports the first series that the study names and that is not known.
 func (s *Study) CheckSeries(known []string) error {
-	check := func(at *tomltree.Node, name string) error {
-		if len(known) == 0 {
-			return at.Errorf("unknown series %q; the workspace has none yet, so import it", name)
-		}
-		if !slices.Contains(known, name) {
-			return at.Unknown("series", name, known)
-		}
-		return nil
-	}
 	for _, d := range slices.Concat(s.Variables, s.Targets) {
-		for _, name := range d.Expr.Names() {
-			if err := check(d.at, name); err != nil {
-				return err
-			}
+		if err := usage.CheckSeries(d.Expr.Names(), known); err != nil {
+			return d.at.Errorf("%w", err)
 		}
 	}
 	if name := s.Origins.ReleasesOf; name != "" {
-		return check(s.Origins.at, name)
+		if err := usage.CheckSeries([]string{name}, known); err != nil {
+			return s.Origins.Errorf("%w", err)
+		}
 	}
 	return nil
 }

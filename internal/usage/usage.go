@@ -5,6 +5,7 @@ package usage
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
@@ -46,4 +47,17 @@ func Unknown(what, word string, valid []string) error {
 		return Errorf("unknown %s %q; did you mean %q?", what, word, nearest)
 	}
 	return Errorf("unknown %s %q; did you mean %q? (valid: %s)", what, word, nearest, strings.Join(valid, ", "))
+}
+
+// CheckSeries returns the mistake of the first name that is not a known series, if any.
+func CheckSeries(names, known []string) error {
+	for _, name := range names {
+		if len(known) == 0 {
+			return Errorf("unknown series %q; the workspace has none yet, so import it", name)
+		}
+		if !slices.Contains(known, name) {
+			return Unknown("series", name, known)
+		}
+	}
+	return nil
 }

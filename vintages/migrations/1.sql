@@ -68,7 +68,7 @@ CREATE TABLE records (
     recorded_at TEXT NOT NULL,
     fit_key     BLOB,
     failure     TEXT,
-    CHECK ((failure IS NULL) <> (fit_key IS NULL))
+    CHECK (fit_key IS NOT NULL OR failure IS NOT NULL)
 ) STRICT;
 CREATE INDEX records_by_origin ON records (study, origin);
 
