@@ -55,7 +55,7 @@ func (r Run) Once(ctx context.Context) (outcomes []Outcome, err error) {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, w.Close()) }()
-	unlock, err := w.Lock()
+	unlock, err := w.Lock(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -53,6 +53,9 @@ func (c carrier) targets(paths [][]float64) (byHorizon [][]float64, defined bool
 		byHorizon[h] = make([]float64, len(paths))
 	}
 	for j, path := range paths {
+		if math.IsInf(floats.Norm(path, math.Inf(1)), 0) { // a draw from an explosive model
+			return nil, false
+		}
 		values, err := c.projection.Target(c.forecast.Split(path))
 		if err != nil {
 			return nil, false

@@ -60,4 +60,7 @@ func TestUndefinedDrawsLeaveThePointAndNoDensity(t *testing.T) {
 	if points[0] != 0 || densities[0] != nil {
 		t.Errorf("points %v, density %v", points, densities[0])
 	}
+	if _, densities = carried("x", "x / 2", estimate.Forecast{Mean: []float64{1, 1e308}, Shocks: [][]float64{{0, 1e308}}}); densities[1] != nil {
+		t.Errorf("an overflowing draw gave %v", densities[1])
+	}
 }

@@ -2,6 +2,8 @@ package cli
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -11,6 +13,7 @@ import (
 	"github.com/vindima/vindima/internal/usage"
 	"github.com/vindima/vindima/publish"
 	"github.com/vindima/vindima/series"
+	"github.com/vindima/vindima/transform"
 	"github.com/vindima/vindima/transform/expr"
 )
 
@@ -84,6 +87,9 @@ func (a *app) showCommand() *cobra.Command {
 				return err
 			}
 			values, err := view.Eval(e)
+			if _, undefined := errors.AsType[*transform.UndefinedError](err); undefined {
+				return fmt.Errorf("%w; use a function that is defined there, such as diff or lograte", err)
+			}
 			if err != nil {
 				return err
 			}

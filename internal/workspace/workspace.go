@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/gofrs/flock"
 
@@ -80,10 +81,12 @@ func readOptional(path string) ([]byte, error) {
 func (w *Workspace) Close() error { return w.Store.Close() }
 
 // Lock keeps other processes from backfilling or publishing until unlock is called or this one ends.
-func (w *Workspace) Lock() (unlock func() error, err error) {
+func (w *Workspace) Lock(ctx context.Context) (unlock func() error, err error) {
+	// A process that was just killed may take a moment to let go.
+	ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
+	defer cancel()
 	lock := flock.New(filepath.Join(w.dir, lockFile))
-	held, err := lock.TryLock()
-	if err == nil && !held {
+	if _, err = lock.TryLockContext(ctx, 50*time.Millisecond); errors.Is(err, context.DeadlineExceeded) {
 		err = fmt.Errorf("another vindima is running in %s; wait for it to end", absolute(w.dir))
 	}
 	return lock.Unlock, err
