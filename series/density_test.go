@@ -53,7 +53,7 @@ func TestLogScoreOfDraws(t *testing.T) {
 	for _, y := range []float64{3, 5, -2, -17} { // the last is ten SDs out
 		testkit.Near(t, "normal draws", normal.LogPDF(y), series.Normal{Mean: 3, SD: 2}.LogPDF(y), 0.005)
 	}
-	// Skewness 0.95, where a normal with the same moments is out by 0.15 to 2.4.
+	// Skewness 0.95, where a normal with the same moments is out by 0.26 to 1.7.
 	skewed := quantiles(2000, func(z float64) float64 { return math.Exp(0.3 * z) })
 	for _, y := range []float64{0.8, 1.3, 2.1} {
 		testkit.Near(t, "log-normal draws", skewed.LogPDF(y), distuv.LogNormal{Sigma: 0.3}.LogProb(y), 0.06)

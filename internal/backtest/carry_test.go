@@ -34,8 +34,8 @@ func TestLinearRouteGivesTheExactNormal(t *testing.T) {
 	}
 }
 
-// Normal log differences give a log-normal level. The tolerances are a fifth of
-// the Monte Carlo error that 2,000 plain draws would have, or less.
+// Normal log differences give a log-normal level. The tolerances are well inside
+// the error of 2,000 plain draws, which is 1.6% of the SD and 0.005 of the CDF at 5%.
 func TestCurvedRouteGivesItsDensityByDraws(t *testing.T) {
 	points, densities := carried("dlog(x)", "x", correlated)
 	want := distuv.LogNormal{Mu: math.Log(200) + 0.03, Sigma: 0.1}
