@@ -95,7 +95,7 @@ func (b *Backtest) dispatch(ctx context.Context, origins []series.Date, retry bo
 		shared := &estimate.Shared{}
 		for i := range p.slots {
 			s := &p.slots[i]
-			if s.setup.failure != nil || !handedOut[s.key] && s.outcome != nil && (!retry || s.outcome.Failure == "") {
+			if !s.needsFit(retry) {
 				continue
 			}
 			if s.outcome = nil; !handedOut[s.key] {
@@ -114,7 +114,7 @@ func (b *Backtest) dispatch(ctx context.Context, origins []series.Date, retry bo
 	return nil
 }
 
-// work is the only place where fits are computed. It needs nothing but the jobs.
+// work computes fits. It needs nothing but the jobs.
 func work(ctx context.Context, jobs <-chan job, news chan<- event) error {
 	for j := range jobs {
 		if err := ctx.Err(); err != nil {

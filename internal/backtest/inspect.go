@@ -31,7 +31,7 @@ func (b *Backtest) Inspect(ctx context.Context, m *study.Model, origin series.Da
 		return Inspection{}, errors.New(p.skipped)
 	}
 	s := &p.slots[0]
-	if s.setup.failure == nil && (s.outcome == nil || s.outcome.Failure != "") {
+	if s.needsFit(true) {
 		outcome, err := s.task().Run(ctx, nil)
 		if err != nil {
 			return Inspection{}, err

@@ -63,9 +63,7 @@ func (l ledger) records(ctx context.Context, origin series.Date) (last, live map
 			return nil, nil, err
 		}
 		copy(r.key[:], key)
-		for r.basis = series.Live; r.basis > series.Pseudo && r.basis.String() != string(basis); {
-			r.basis--
-		}
+		r.basis = parseBasis(string(basis))
 		if last[r.model] = r; r.basis == series.Live {
 			live[r.model] = r
 		}
@@ -73,14 +71,27 @@ func (l ledger) records(ctx context.Context, origin series.Date) (last, live map
 	return last, live, rows.Err()
 }
 
-// load gives each slot its stored fit, if any: the first that succeeded, or else the last attempt.
-func (l ledger) load(ctx context.Context, slots []slot, depth depth) error {
-	if len(slots) == 0 {
-		return nil
+// parseBasis takes a word that it does not know for the weakest basis.
+func parseBasis(word string) series.Basis {
+	for _, basis := range []series.Basis{series.Live, series.RealTime} {
+		if basis.String() == word {
+			return basis
+		}
 	}
-	keys := make([]string, len(slots))
+	return series.Pseudo
+}
+
+// load gives each slot that lacks one its stored fit, if any: the first that succeeded, or else the last attempt.
+func (l ledger) load(ctx context.Context, slots []slot, depth depth) error {
+	var wanting []*slot
+	var keys []string
 	for i := range slots {
-		keys[i] = hex.EncodeToString(slots[i].key[:])
+		if s := &slots[i]; s.needsFit(false) {
+			wanting, keys = append(wanting, s), append(keys, hex.EncodeToString(s.key[:]))
+		}
+	}
+	if len(keys) == 0 {
+		return nil
 	}
 	list, err := json.Marshal(keys)
 	if err != nil {
@@ -100,7 +111,7 @@ func (l ledger) load(ctx context.Context, slots []slot, depth depth) error {
 		if err := rows.Scan(&i, &outcome.Failure, &outcome.Forecast, &outcome.Details); err != nil {
 			return err
 		}
-		slots[i].outcome = &outcome
+		wanting[i].outcome = &outcome
 	}
 	return rows.Err()
 }

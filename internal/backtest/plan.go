@@ -38,6 +38,11 @@ func newSlot(m *study.Model, f *frame, last record) slot {
 
 func (s *slot) task() models.Task { return models.Task{Spec: s.model.Spec, Inputs: s.setup.inputs} }
 
+// needsFit reports whether there is a fit to compute: one that is not stored or, on a retry, that failed.
+func (s *slot) needsFit(retry bool) bool {
+	return s.setup.failure == nil && (s.outcome == nil || retry && s.outcome.Failure != "")
+}
+
 func (s *slot) basis() series.Basis {
 	if s.live {
 		return series.Live
@@ -117,9 +122,13 @@ func (b *Backtest) restoreLive(ctx context.Context, slots []slot, current *frame
 			}
 			s = newSlot(s.model, frames[r.head], s.last)
 		}
-		if s.key == r.key {
-			candidates, at = append(candidates, s), append(at, i)
+		if s.key != r.key {
+			continue
 		}
+		if s.key == slots[i].key { // as it usually is, so the fit has been read
+			s.outcome = slots[i].outcome
+		}
+		candidates, at = append(candidates, s), append(at, i)
 	}
 	if err := b.ledger.load(ctx, candidates, depth); err != nil {
 		return false, err

@@ -53,15 +53,23 @@ func (a *app) runCommand() *cobra.Command {
 		Use:     "run [STUDY...] --offline",
 		Short:   "Backfill, publish, and print the relative-MSFE table",
 		Example: "  vindima run --offline",
-		PreRunE: a.inWorkspace(func(_ context.Context, s session, _ []string) error {
-			if i := slices.IndexFunc(s.Catalogue, func(e workspace.Entry) bool { return e.Source != "" }); i >= 0 && !offline {
-				return usage.Errorf("%s has a source, but this program cannot fetch; add --offline to run on the stored vintages", s.Catalogue[i].Name)
+		PreRunE: func(command *cobra.Command, args []string) error {
+			if offline {
+				return nil
 			}
-			return nil
-		}),
+			return a.inWorkspace(refuseSources)(command, args)
+		},
 	}, schedules.Run{Backfill: true, Publish: true})
 	command.Flags().BoolVar(&offline, "offline", false, "use only the vintages that are stored")
 	return command
+}
+
+// refuseSources keeps a run that was expected to fetch from passing off old data as tonight's.
+func refuseSources(_ context.Context, s session, _ []string) error {
+	if i := slices.IndexFunc(s.Catalogue, func(e workspace.Entry) bool { return e.Source != "" }); i >= 0 {
+		return usage.Errorf("%s has a source, but this program cannot fetch; add --offline to run on the stored vintages", s.Catalogue[i].Name)
+	}
+	return nil
 }
 
 func (a *app) run(ctx context.Context, run schedules.Run) error {
