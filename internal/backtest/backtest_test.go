@@ -255,3 +255,23 @@ func TestEveryStartsWhereNoInputIsRebuiltWithRevisions(t *testing.T) {
 		}
 	}
 }
+
+func TestALiveModelDoesNotHideTheWarningOfAnother(t *testing.T) {
+	const text = "horizons = [1]\norigins.dates = [2026-01-15]\nvariables.y = 'prices'\nmodels.rw.kind = 'rw'"
+	copyOf := func(vintage string, values ...float64) []series.Release {
+		return []series.Release{{Name: "prices", Vintage: testkit.Day(vintage), Series: testkit.Series("2025-09", values...)}}
+	}
+	b := newBench(t, copyOf("2026-01-15", 1, 2, 4, 3))
+	b.run(text)
+	// Afterwards the origin's view can only be rebuilt, from a copy that lacks December.
+	testkit.Must(b.store.Retract(t.Context(), 1, "", now()))
+	b.add(copyOf("2026-02-01", 1, 2, 4))
+	for more, want := range map[string]int{"": 0, "\nmodels.mean.kind = 'mean'": 1} {
+		test := b.open(text + more)
+		test.today += 30
+		testkit.Must(test.Backfill(t.Context(), Options{Jobs: 1}))
+		if r := testkit.Must(test.Results(t.Context(), 1)); len(r.Warnings) != want || r.Forecasts[0].Basis != series.Live {
+			t.Errorf("with %q: warnings %v, basis %s", more, r.Warnings, r.Forecasts[0].Basis)
+		}
+	}
+}

@@ -82,12 +82,14 @@ func (b *Backtest) plan(ctx context.Context, origin series.Date, chosen []*study
 	if err := b.ledger.load(ctx, p.slots, depth); err != nil {
 		return plan{}, err
 	}
-	anyLive, err := b.restoreLive(ctx, p.slots, current, live, depth)
-	if err != nil || anyLive {
-		p.warning = ""
-		return p, err
+	restored, err := b.restoreLive(ctx, p.slots, current, live, depth)
+	if err != nil {
+		return plan{}, err
 	}
-	if b.study.Origins.SkipUnserved {
+	if restored == len(p.slots) { // no forecast rests on the current view
+		p.warning = ""
+	}
+	if restored == 0 && b.study.Origins.SkipUnserved {
 		p.skipped = p.warning
 		for _, s := range p.slots {
 			if p.skipped == "" && s.setup.unserved() {
@@ -105,7 +107,7 @@ func (b *Backtest) plan(ctx context.Context, origin series.Date, chosen []*study
 // planned again on the store as it then stood, so later imports cannot touch it.
 // It stands if that gives the recorded key, which shows that the study still asks
 // for the same fit. While the day lasts, a newer view replaces it.
-func (b *Backtest) restoreLive(ctx context.Context, slots []slot, current *frame, live map[string]record, depth depth) (found bool, err error) {
+func (b *Backtest) restoreLive(ctx context.Context, slots []slot, current *frame, live map[string]record, depth depth) (restored int, err error) {
 	frames := map[int64]*frame{b.snapshot.Head(): current}
 	var candidates []slot
 	var at []int
@@ -117,7 +119,7 @@ func (b *Backtest) restoreLive(ctx context.Context, slots []slot, current *frame
 		if current.origin != b.today {
 			if frames[r.head] == nil {
 				if frames[r.head], err = b.frame(ctx, b.snapshot.Rewind(r.head), current.origin); err != nil {
-					return false, err
+					return 0, err
 				}
 			}
 			s = newSlot(s.model, frames[r.head], s.last)
@@ -131,15 +133,16 @@ func (b *Backtest) restoreLive(ctx context.Context, slots []slot, current *frame
 		candidates, at = append(candidates, s), append(at, i)
 	}
 	if err := b.ledger.load(ctx, candidates, depth); err != nil {
-		return false, err
+		return 0, err
 	}
 	for j, s := range candidates {
 		if s.failure() == "" {
 			s.live = true
-			slots[at[j]], found = s, true
+			slots[at[j]] = s
+			restored++
 		}
 	}
-	return found, nil
+	return restored, nil
 }
 
 // note adds the plan's remarks, if any, to the results.
