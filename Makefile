@@ -10,9 +10,10 @@ build:
 demo: build
 	bin/vindima demo vindima-demo
 
+# -count=1 because go test cannot see that the binary built by cmd/vindima's tests has changed, and would repeat a cached result.
 test:
 	@test -n "$$VINDIMA_SHARED" || echo "VINDIMA_SHARED is not set: the tests on real data and peers' results are skipped."
-	go test ./...
+	go test -count=1 ./...
 
 lint: $(GOLANGCI)
 	go build ./...
