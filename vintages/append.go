@@ -6,7 +6,6 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
@@ -15,7 +14,7 @@ import (
 
 // A Batch is the releases read from one file or reply.
 type Batch struct {
-	Kind     Kind // Import or Fetch
+	Kind     Kind // Import, Fetch or Aside
 	Source   string
 	Note     string
 	Payload  *Payload
@@ -24,6 +23,8 @@ type Batch struct {
 	Undated bool
 	// Replace lets an import give other values for a vintage that is already held. A fetch always may.
 	Replace bool
+	// MixedFrequencies lets a series have another frequency in one vintage than in the rest.
+	MixedFrequencies bool
 }
 
 // A Receipt says what became of a batch's releases.
@@ -39,6 +40,17 @@ var ErrConflict = errors.New("is already held with other values")
 
 // Append stores all of the batches, each as one entry recorded at now, or none.
 func (s *Store) Append(ctx context.Context, now time.Time, batches ...Batch) ([]Receipt, error) {
+	return s.append(ctx, now, batches, nil)
+}
+
+var errRehearsed = errors.New("rehearsed")
+
+// Rehearse returns what [Store.Append] would, and stores nothing.
+func (s *Store) Rehearse(ctx context.Context, now time.Time, batches ...Batch) ([]Receipt, error) {
+	return s.append(ctx, now, batches, errRehearsed)
+}
+
+func (s *Store) append(ctx context.Context, now time.Time, batches []Batch, ending error) ([]Receipt, error) {
 	receipts := make([]Receipt, len(batches))
 	err := s.Write(ctx, func(tx *sql.Tx) (err error) {
 		for i, b := range batches {
@@ -46,9 +58,9 @@ func (s *Store) Append(ctx context.Context, now time.Time, batches ...Batch) ([]
 				return fmt.Errorf("%s: %w", b.Source, err)
 			}
 		}
-		return nil
+		return ending
 	})
-	if err != nil {
+	if err != nil && !errors.Is(err, errRehearsed) {
 		return nil, err
 	}
 	return receipts, nil
@@ -60,10 +72,10 @@ func appendBatch(ctx context.Context, tx *sql.Tx, now time.Time, b Batch) (recei
 		return receipt, err
 	}
 	var links []link
-	var contents []int64
 	writer := contentWriter{tx: tx}
 	for i, r := range releases {
-		if i == 0 || releases[i-1].Name != r.Name {
+		outermost := i == 0 || releases[i-1].Name != r.Name || i == len(releases)-1 || releases[i+1].Name != r.Name
+		if outermost && b.Kind != Aside && !b.MixedFrequencies {
 			if err := checkFrequency(ctx, tx, r); err != nil {
 				return receipt, err
 			}
@@ -78,34 +90,24 @@ func appendBatch(ctx context.Context, tx *sql.Tx, now time.Time, b Batch) (recei
 			return receipt, err
 		}
 		if wanted {
-			links, contents = append(links, link{r.Name, r.Vintage.String(), digest[:]}), append(contents, content)
+			links = append(links, link{Vintage{Day: r.Vintage, content: content}, r.Name, digest[:]})
 		}
 	}
 	if len(links) == 0 {
 		return receipt, nil
 	}
-	payload, err := b.Payload.store(ctx, tx)
-	if err != nil {
+	if err := b.Payload.store(ctx, tx); err != nil {
 		return receipt, err
 	}
 	entry := Entry{Kind: b.Kind, RecordedAt: now, Source: b.Source, Note: b.Note, Undated: b.Undated, PayloadHash: b.Payload.hash()}
-	if receipt.Entry, err = chain(ctx, tx, entry, payload, links); err != nil {
-		return receipt, err
-	}
-	for i, l := range links {
-		_, err := tx.ExecContext(ctx, "INSERT INTO releases (series, vintage, entry, content) VALUES (?, ?, ?, ?)",
-			l.name, l.vintage, receipt.Entry, contents[i])
-		if err != nil {
-			return receipt, err
-		}
-	}
-	return receipt, nil
+	receipt.Entry, err = chain(ctx, tx, entry, links)
+	return receipt, err
 }
 
 // sorted returns the releases by name and vintage, once it has checked the batch.
 func (b Batch) sorted() ([]series.Release, error) {
-	if b.Kind != Import && b.Kind != Fetch || b.Payload == nil {
-		return nil, errors.New("a batch is an import or a fetch, and has a payload")
+	if b.Kind != Import && b.Kind != Fetch && b.Kind != Aside || b.Payload == nil {
+		return nil, errors.New("a batch is an import, a fetch or an aside, and has a payload")
 	}
 	releases := slices.SortedFunc(slices.Values(b.Releases), func(x, y series.Release) int {
 		return cmp.Or(cmp.Compare(x.Name, y.Name), cmp.Compare(x.Vintage, y.Vintage))
@@ -117,15 +119,19 @@ func (b Batch) sorted() ([]series.Release, error) {
 		if i == 0 || releases[i-1].Name != r.Name {
 			continue
 		}
-		if before := releases[i-1]; before.Vintage == r.Vintage || before.Series.Frequency() != r.Series.Frequency() {
+		if before := releases[i-1]; before.Vintage == r.Vintage || !b.MixedFrequencies && before.Series.Frequency() != r.Series.Frequency() {
 			return nil, fmt.Errorf("the releases of %s on %s and %s repeat a vintage or mix frequencies", r.Name, before.Vintage, r.Vintage)
 		}
 	}
 	return releases, nil
 }
 
+// checkFrequency compares r with the release that is in view on its day or, with none, the first.
 func checkFrequency(ctx context.Context, tx *sql.Tx, r series.Release) error {
-	held, err := findReleases(ctx, tx, math.MaxInt64, r.Name, "LIMIT 1")
+	held, err := findReleases(ctx, tx, everything, r.Name, latestByDay, r.Vintage.String())
+	if err == nil && len(held) == 0 {
+		held, err = findReleases(ctx, tx, everything, r.Name, "ORDER BY r.vintage, r.entry DESC LIMIT 1")
+	}
 	if err == nil && len(held) > 0 && held[0].First.Frequency() != r.Series.Frequency() {
 		return fmt.Errorf("mixed frequencies: %s is %s here, but %s in the store; give it another name, or retract the earlier import",
 			r.Name, r.Series.Frequency(), held[0].First.Frequency())
@@ -137,15 +143,18 @@ func checkFrequency(ctx context.Context, tx *sql.Tx, r series.Release) error {
 // from other bytes do, so that they stand if the first import is retracted.
 func (b Batch) admit(ctx context.Context, tx *sql.Tx, r series.Release, content int64, receipt *Receipt) (bool, error) {
 	const fromSameBytes = "AND r.content = ?3 AND r.entry IN (SELECT e.id FROM payloads p JOIN entries e ON e.payload = p.id WHERE p.hash = ?4 "
+	if b.Kind == Aside {
+		return true, nil
+	}
 	if b.Kind == Import && b.Undated {
-		same, err := findReleases(ctx, tx, math.MaxInt64, r.Name, fromSameBytes+"AND e.undated) AND r.vintage < ?5",
+		same, err := findReleases(ctx, tx, everything, r.Name, fromSameBytes+"AND e.undated) AND r.vintage < ?5",
 			content, b.Payload.hash(), r.Vintage.String())
 		if err != nil || len(same) > 0 {
 			receipt.Held++
 			return false, err
 		}
 	}
-	held, err := findReleases(ctx, tx, math.MaxInt64, r.Name, "AND r.vintage = ?3 ORDER BY r.entry DESC LIMIT 1", r.Vintage.String())
+	held, err := findReleases(ctx, tx, everything, r.Name, "AND r.vintage = ?3 ORDER BY r.entry DESC LIMIT 1", r.Vintage.String())
 	switch {
 	case err != nil:
 		return false, err
@@ -157,7 +166,7 @@ func (b Batch) admit(ctx context.Context, tx *sql.Tx, r series.Release, content 
 		if b.Kind == Fetch {
 			return true, nil
 		}
-		same, err := findReleases(ctx, tx, math.MaxInt64, r.Name, fromSameBytes+") AND r.vintage = ?5", content, b.Payload.hash(), r.Vintage.String())
+		same, err := findReleases(ctx, tx, everything, r.Name, fromSameBytes+") AND r.vintage = ?5", content, b.Payload.hash(), r.Vintage.String())
 		return len(same) == 0, err
 	case b.Kind == Fetch || b.Replace:
 		receipt.Replaced++
@@ -172,11 +181,11 @@ func conflict(ctx context.Context, tx *sql.Tx, r series.Release, held Vintage) e
 	if err != nil {
 		return err
 	}
-	entries, err := readEntries(ctx, tx, "WHERE e.id = ?", held.Entry)
+	entry, err := readEntry(ctx, tx, held.Entry)
 	if err != nil {
 		return err
 	}
-	return fmt.Errorf("vintage %s of %s %w, from %s: %s", r.Vintage, r.Name, ErrConflict, entries[0].Source, firstDifference(values, r.Series))
+	return fmt.Errorf("vintage %s of %s %w, from %s: %s", r.Vintage, r.Name, ErrConflict, entry.Source, firstDifference(values, r.Series))
 }
 
 func firstDifference(held, offered series.Series) string {

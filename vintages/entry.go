@@ -19,9 +19,19 @@ const (
 	Import     Kind = "import"
 	Fetch      Kind = "fetch"
 	Retraction Kind = "retraction"
+	Aside      Kind = "aside"      // a reply in doubt, whose releases are in no view
+	Acceptance Kind = "acceptance" // retracts an Aside, and has its releases
 )
 
-// An Entry is one link of the hash chain: a file imported, a reply fetched, or a retraction.
+// table returns where the releases of such an entry are.
+func (k Kind) table() string {
+	if k == Aside {
+		return "asides"
+	}
+	return "releases"
+}
+
+// An Entry is one link of the hash chain: a file imported, a reply fetched, or a decision on one.
 type Entry struct {
 	ID          int64
 	Kind        Kind
@@ -38,8 +48,20 @@ type Entry struct {
 
 // A link is what the chain vouches for about one release.
 type link struct {
-	name, vintage string
-	content       []byte
+	Vintage
+	name string
+	hash []byte // of the content
+}
+
+// readLinks returns the releases of an entry in the chain's order, once check has passed each.
+func readLinks(ctx context.Context, q querier, e Entry, check func(link) error) ([]link, error) {
+	return collect(ctx, q, func(rows *sql.Rows) (l link, err error) {
+		if l.Vintage, err = scanVintage(rows, &l.name, &l.hash); err != nil {
+			return l, err
+		}
+		return l, check(l)
+	}, "SELECT "+vintageColumns+", r.series, c.hash FROM "+e.Kind.table()+
+		" r JOIN contents c ON c.id = r.content WHERE r.entry = ? ORDER BY r.series, r.vintage", e.ID)
 }
 
 // chainHash hashes the entry after the previous hash. links are sorted by name and vintage.
@@ -57,7 +79,7 @@ func (e Entry) chainHash(previous []byte, links []link) []byte {
 	write(hex.EncodeToString(previous), strconv.FormatInt(e.ID, 10), string(e.Kind), Timestamp(e.RecordedAt),
 		e.Source, e.Note, undated, hex.EncodeToString(e.PayloadHash), strconv.FormatInt(e.Retracts, 10))
 	for _, l := range links {
-		write(l.name, l.vintage, hex.EncodeToString(l.content))
+		write(l.name, l.Day.String(), hex.EncodeToString(l.hash))
 	}
 	return h.Sum(nil)
 }
@@ -67,8 +89,8 @@ const timestampLayout = "2006-01-02T15:04:05.000Z"
 // Timestamp writes a moment as the store does: in UTC, to the millisecond.
 func Timestamp(t time.Time) string { return t.UTC().Format(timestampLayout) }
 
-// chain adds e to the end of the chain and returns its ID. payload is a row's id, or 0.
-func chain(ctx context.Context, tx *sql.Tx, e Entry, payload int64, links []link) (int64, error) {
+// chain adds e and its releases to the end of the chain, and returns its ID. Its payload is stored already.
+func chain(ctx context.Context, tx *sql.Tx, e Entry, links []link) (int64, error) {
 	var previous []byte
 	err := tx.QueryRowContext(ctx, "SELECT id, hash FROM entries ORDER BY id DESC LIMIT 1").Scan(&e.ID, &previous)
 	if err != nil && !errors.Is(err, sql.ErrNoRows) {
@@ -76,9 +98,30 @@ func chain(ctx context.Context, tx *sql.Tx, e Entry, payload int64, links []link
 	}
 	e.ID++
 	_, err = tx.ExecContext(ctx, `INSERT INTO entries (id, kind, recorded_at, source, note, undated, payload, retracts, hash)
-		VALUES (?, ?, ?, ?, ?, ?, nullif(?, 0), nullif(?, 0), ?)`,
-		e.ID, e.Kind, Timestamp(e.RecordedAt), e.Source, e.Note, e.Undated, payload, e.Retracts, e.chainHash(previous, links))
+		VALUES (?, ?, ?, ?, ?, ?, (SELECT id FROM payloads WHERE hash = ?), nullif(?, 0), ?)`,
+		e.ID, e.Kind, Timestamp(e.RecordedAt), e.Source, e.Note, e.Undated, e.PayloadHash, e.Retracts, e.chainHash(previous, links))
+	insert := "INSERT INTO " + e.Kind.table() + " (series, vintage, entry, content) VALUES (?, ?, ?, ?)"
+	for i := 0; i < len(links) && err == nil; i++ {
+		_, err = tx.ExecContext(ctx, insert, links[i].name, links[i].Day.String(), e.ID, links[i].content)
+	}
 	return e.ID, err
+}
+
+// Entry returns one entry.
+func (s *Store) Entry(ctx context.Context, id int64) (Entry, error) {
+	e, err := readEntry(ctx, s.db, id)
+	return e, s.explain(err)
+}
+
+func readEntry(ctx context.Context, q querier, id int64) (Entry, error) {
+	found, err := readEntries(ctx, q, "WHERE e.id = ?", id)
+	if err != nil {
+		return Entry{}, err
+	}
+	if len(found) == 0 {
+		return Entry{}, fmt.Errorf("there is no entry %d; `vindima log` lists them", id)
+	}
+	return found[0], nil
 }
 
 // Entries returns the whole chain, oldest first.
@@ -97,7 +140,8 @@ func readEntries(ctx context.Context, q querier, where string, args ...any) ([]E
 		}
 		return e, err
 	}, `SELECT e.id, e.kind, e.recorded_at, e.source, e.note, e.undated, p.hash,
-			(SELECT count(*) FROM releases WHERE entry = e.id), coalesce(e.retracts, 0), coalesce(x.id, 0), e.hash
+			(SELECT count(*) FROM releases WHERE entry = e.id) + (SELECT count(*) FROM asides WHERE entry = e.id),
+			coalesce(e.retracts, 0), coalesce(x.id, 0), e.hash
 		FROM entries e LEFT JOIN payloads p ON p.id = e.payload LEFT JOIN entries x ON x.retracts = e.id `+where+` ORDER BY e.id`, args...)
 }
 
@@ -105,18 +149,16 @@ func readEntries(ctx context.Context, q querier, where string, args ...any) ([]E
 // view, and returns its ID. Releases that those had replaced count again.
 func (s *Store) Retract(ctx context.Context, entry int64, reason string, now time.Time) (id int64, err error) {
 	err = s.Write(ctx, func(tx *sql.Tx) error {
-		found, err := readEntries(ctx, tx, "WHERE e.id = ?", entry)
+		found, err := readEntry(ctx, tx, entry)
 		switch {
 		case err != nil:
 			return err
-		case len(found) == 0:
-			return fmt.Errorf("there is no entry %d; `vindima log` lists them", entry)
-		case found[0].Kind == Retraction:
+		case found.Kind == Retraction:
 			return fmt.Errorf("entry %d is itself a retraction; to undo it, import the file again", entry)
-		case found[0].RetractedBy != 0:
-			return fmt.Errorf("entry %d is already retracted, by entry %d", entry, found[0].RetractedBy)
+		case found.RetractedBy != 0:
+			return fmt.Errorf("entry %d is already retracted, by entry %d", entry, found.RetractedBy)
 		}
-		id, err = chain(ctx, tx, Entry{Kind: Retraction, RecordedAt: now, Note: reason, Retracts: entry}, 0, nil)
+		id, err = chain(ctx, tx, Entry{Kind: Retraction, RecordedAt: now, Note: reason, Retracts: entry}, nil)
 		return err
 	})
 	return id, err

@@ -65,11 +65,12 @@ func (p *Payload) Flush() {
 
 func (p *Payload) hash() []byte { return p.digest.Sum(nil) }
 
-func (p *Payload) store(ctx context.Context, tx *sql.Tx) (int64, error) {
-	return intern(ctx, tx, "payloads", p.hash(), func() (sql.Result, error) {
+func (p *Payload) store(ctx context.Context, tx *sql.Tx) error {
+	_, err := intern(ctx, tx, "payloads", p.hash(), func() (sql.Result, error) {
 		p.Flush()
 		return tx.ExecContext(ctx, "INSERT INTO payloads (hash, size, data) VALUES (?, ?, ?)", p.hash(), p.size, p.compressed)
 	})
+	return err
 }
 
 // CopyPayload writes out the bytes that an entry was read from, and checks them against their hash.

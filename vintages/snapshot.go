@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"math"
 	"slices"
 	"sync"
 
@@ -46,6 +47,9 @@ type Vintage struct {
 	First, Last series.Period
 	content     int64
 }
+
+// everything is the head from which every entry is seen.
+const everything int64 = math.MaxInt64
 
 // standing is the condition that a row of releases was recorded, and not retracted, by the entry ?1.
 func standing(row string) string {
@@ -108,6 +112,17 @@ func (s *Snapshot) Vintages(ctx context.Context, name string) ([]Vintage, error)
 	slices.Reverse(all)
 	return all, err
 }
+
+// Latest returns the release that counts on the newest vintage day up to the given one, if there is one.
+func (s *Snapshot) Latest(ctx context.Context, name string, day series.Date) (v Vintage, held bool, err error) {
+	found, err := s.find(ctx, name, latestByDay, day.String())
+	if len(found) == 0 {
+		return v, false, err
+	}
+	return found[0], true, err
+}
+
+const latestByDay = "AND r.vintage <= ?3 ORDER BY r.vintage DESC, r.entry DESC LIMIT 1"
 
 // Read returns a release exactly as it was stored.
 func (s *Snapshot) Read(ctx context.Context, v Vintage) (series.Series, error) {

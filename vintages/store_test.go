@@ -162,6 +162,7 @@ func TestPayloadComesBackWhole(t *testing.T) {
 func TestTriggersRefuseEveryChange(t *testing.T) {
 	s := openStore(t)
 	s.add(t, batch(Import, "a", gdp("2020-06-01", 1)))
+	s.add(t, batch(Aside, "b", gdp("2020-06-02", 2)))
 	testkit.Must(s.db.Exec(`INSERT INTO fits VALUES (1, x'00', 'rw', 1, '{}', '', '', 'no', NULL, NULL);
 		INSERT INTO records VALUES (1, 's', '', 'm', 'live', 1, '', x'00', NULL)`))
 	type table struct{ name, column string }
@@ -170,7 +171,7 @@ func TestTriggersRefuseEveryChange(t *testing.T) {
 		return x, err
 	},
 		"SELECT s.name, c.name FROM sqlite_schema s, pragma_table_info(s.name) c WHERE s.type = 'table' AND c.cid = 1"))
-	if len(tables) != 7 {
+	if len(tables) != 8 {
 		t.Fatalf("tables: %v", tables)
 	}
 	for _, x := range tables {

@@ -17,7 +17,7 @@ func (s *Snapshot) ReleaseDays(ctx context.Context, name string) (rebuilt, store
 	}
 	var reached series.Period
 	for i, v := range all {
-		if i == 0 || v.Last.Compare(reached) > 0 {
+		if i == 0 || v.Last.LastDay() > reached.LastDay() {
 			stored, reached = append(stored, v.Day), v.Last
 		}
 	}
@@ -54,7 +54,7 @@ func (s *Snapshot) ChangeDays(ctx context.Context, name string) ([]series.Date, 
 // on which one of v's values counts as published.
 func (s *Snapshot) rebuiltDays(ctx context.Context, name string, previous *Vintage, v Vintage) ([]series.Date, error) {
 	rule := s.rules[name]
-	if !rule.HasDelay || previous != nil && (!rule.NeverRevised || previous.Day+1 == v.Day) {
+	if !rule.HasDelay || previous != nil && (!rule.NeverRevised || previous.Day+1 == v.Day || previous.First.Frequency() != v.First.Frequency()) {
 		return nil, nil
 	}
 	values, err := s.Read(ctx, v)

@@ -38,21 +38,20 @@ func (s *Store) Verify(ctx context.Context) (entries int, head []byte, err error
 }
 
 func (s *Store) verifyEntry(ctx context.Context, e Entry, previous []byte, checked map[int64]bool) error {
-	links, err := collect(ctx, s.db, func(rows *sql.Rows) (l link, err error) {
-		v, err := scanVintage(rows, &l.name, &l.content)
-		if l.vintage = v.Day.String(); err != nil || checked[v.content] {
-			return l, err
+	links, err := readLinks(ctx, s.db, e, func(l link) error {
+		if checked[l.content] {
+			return nil
 		}
-		checked[v.content] = true
-		values, err := readContent(ctx, s.db, v)
-		if err == nil && (values.First() != v.First || values.Last() != v.Last) {
-			err = fmt.Errorf("content %d does not span the periods that it claims", v.content)
+		checked[l.content] = true
+		values, err := readContent(ctx, s.db, l.Vintage)
+		if err == nil && (values.First() != l.First || values.Last() != l.Last) {
+			err = fmt.Errorf("content %d does not span the periods that it claims", l.content)
 		}
 		if err != nil {
-			return l, fmt.Errorf("vintage %s of %s: %w", v.Day, l.name, err)
+			return fmt.Errorf("vintage %s of %s: %w", l.Day, l.name, err)
 		}
-		return l, nil
-	}, "SELECT "+vintageColumns+", r.series, c.hash FROM releases r JOIN contents c ON c.id = r.content WHERE r.entry = ? ORDER BY r.series, r.vintage", e.ID)
+		return nil
+	})
 	if err != nil {
 		return err
 	}

@@ -113,10 +113,10 @@ func (s *Snapshot) complete(ctx context.Context, name string, day series.Date, n
 	switch {
 	case err != nil:
 		return View{}, err
-	case len(next) == 0 && held:
+	case held && (len(next) == 0 || next[0].First.Frequency() != newest.First.Frequency()):
 		return view, nil
 	case len(next) == 0:
-		return View{}, fmt.Errorf("%s has %w in the store; import it first", name, ErrNoVintage)
+		return View{}, fmt.Errorf("%s has %w in the store; fetch or import it first", name, ErrNoVintage)
 	case !rule.HasDelay:
 		return View{}, fmt.Errorf("%s has %w as of %s: its first is %s; give it delay_days in series.csv, import older vintages or use a later day",
 			name, ErrNoVintage, day, next[0].Day)

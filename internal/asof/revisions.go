@@ -38,7 +38,7 @@ func Revisions(ctx context.Context, snapshot *vintages.Snapshot, e *expr.Expr, t
 		if latest, err = view.Eval(e); err != nil {
 			return nil, err
 		}
-		if latest.Len() > 0 && (len(all) == 0 || latest.Last().Compare(all[len(all)-1].Period) > 0) {
+		if latest.Len() > 0 && (len(all) == 0 || latest.Last().LastDay() > all[len(all)-1].Period.LastDay()) {
 			all = append(all, Revision{latest.Last(), day, latest.Value(latest.Len() - 1), math.NaN()})
 		}
 	}

@@ -1,0 +1,15 @@
+-- Format 2 adds the releases that are kept aside. docs/store-format.md describes every column.
+
+CREATE TABLE asides (
+    entry   INTEGER NOT NULL REFERENCES entries,
+    series  TEXT NOT NULL,
+    vintage TEXT NOT NULL,
+    content INTEGER NOT NULL REFERENCES contents,
+    PRIMARY KEY (entry, series, vintage)
+) STRICT, WITHOUT ROWID;
+
+CREATE TRIGGER asides_no_update BEFORE UPDATE ON asides BEGIN SELECT RAISE(ABORT, 'asides is append-only'); END;
+CREATE TRIGGER asides_no_delete BEFORE DELETE ON asides BEGIN SELECT RAISE(ABORT, 'asides is append-only'); END;
+CREATE TRIGGER asides_no_replace BEFORE INSERT ON asides
+WHEN EXISTS (SELECT 1 FROM asides WHERE entry = NEW.entry AND series = NEW.series AND vintage = NEW.vintage)
+BEGIN SELECT RAISE(ABORT, 'asides is append-only'); END;
