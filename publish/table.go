@@ -1,4 +1,4 @@
-// Package publish writes tables: as CSV, as JSON, for a terminal, and as the
+// Package publish writes tables: as CSV, JSON, Parquet or Arrow, for a terminal, and as the
 // folder that a study publishes.
 package publish
 
@@ -86,16 +86,16 @@ func NewTable[T any](columns string, items []T, row func(T) []Cell) Table {
 // spreadsheet would run as a formula gets a leading apostrophe, which import drops.
 func (t Table) WriteCSV(w io.Writer) error {
 	out := csv.NewWriter(w)
-	if err := out.Write(t.Columns); err != nil {
+	record := make([]string, len(t.Columns))
+	for i, name := range t.Columns {
+		record[i] = Text(name).inert()
+	}
+	if err := out.Write(record); err != nil {
 		return err
 	}
-	record := make([]string, len(t.Columns))
 	for row := range t.Rows {
 		for i, cell := range row {
-			record[i] = cell.String()
-			if rest := strings.TrimLeft(cell.text, "'"); rest != "" && strings.ContainsRune("=+-@\t\r", rune(rest[0])) {
-				record[i] = "'" + cell.text
-			}
+			record[i] = cell.inert()
 		}
 		if err := out.Write(record); err != nil {
 			return err
@@ -103,6 +103,13 @@ func (t Table) WriteCSV(w io.Writer) error {
 	}
 	out.Flush()
 	return out.Error()
+}
+
+func (c Cell) inert() string {
+	if rest := strings.TrimLeft(c.text, "'"); rest != "" && strings.ContainsRune("=+-@\t\r", rune(rest[0])) {
+		return "'" + c.text
+	}
+	return c.String()
 }
 
 // WriteJSON writes an array with an object for each row.

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/vindima/vindima/internal/backtest"
+	"github.com/vindima/vindima/internal/fetch"
 	"github.com/vindima/vindima/internal/study"
 	"github.com/vindima/vindima/internal/workspace"
 	"github.com/vindima/vindima/publish"
@@ -27,7 +28,16 @@ type Run struct {
 	Now func() time.Time
 	// Progress is told how far each study's backfill has come. It may be nil.
 	Progress func(study string, done, total int)
+
+	// Fetch puts a stage before the others, which fetches every series that has a source.
+	Fetch bool
+	// FetchProgress is told how many series are done, and Fetched what became of them. Either may be nil.
+	FetchProgress func(done, total int)
+	Fetched       func([]Fetched)
 }
+
+// A Fetched is what a run did for one series. Its Err is why the series failed or was kept aside.
+type Fetched = fetch.Outcome
 
 // An Outcome is what a run did for one study.
 type Outcome struct {
@@ -41,8 +51,9 @@ type Outcome struct {
 	Folder  string
 }
 
-// Once does the run. All its studies see the store as it stood at the start. It
-// fails before doing anything if one of them is misconfigured or another run is under way.
+// Once does the run. All its studies see the store as the fetch left it. It fails before
+// any fit if one of them is misconfigured, and before doing anything if another run is under way.
+// The fetch comes first even so, since a night's vintage cannot be had later.
 func (r Run) Once(ctx context.Context) (outcomes []Outcome, err error) {
 	if r.Jobs <= 0 {
 		r.Jobs = runtime.GOMAXPROCS(0)
@@ -60,6 +71,15 @@ func (r Run) Once(ctx context.Context) (outcomes []Outcome, err error) {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, unlock()) }()
+	if r.Fetch {
+		fetched, err := fetch.Stage{Workspace: w, Now: r.Now, Progress: r.FetchProgress}.Fetch(ctx, nil)
+		if err != nil {
+			return nil, err
+		}
+		if r.Fetched != nil {
+			r.Fetched(fetched)
+		}
+	}
 	snapshot, err := w.Snapshot(ctx)
 	if err != nil {
 		return nil, err

@@ -47,7 +47,7 @@ func FuzzDecodeBlocks(f *testing.F) {
 func TestRegroupingGivesAnyBytesBack(t *testing.T) {
 	testkit.Check(t, func(t *rapid.T) {
 		want := rapid.SliceOf(rapid.SampledFrom([]byte(",,,;\t\n\rab\xff\x00"))).Draw(t, "bytes")
-		if got, err := ungroup(bytes.NewReader(regroup(want))); err != nil || !bytes.Equal(got, want) {
+		if got, err := ungroup(bytes.NewReader(regroup(want, nil))); err != nil || !bytes.Equal(got, want) {
 			t.Fatalf("got %q, %v", got, err)
 		}
 	})

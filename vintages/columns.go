@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"slices"
 )
 
 // A payload is regrouped by column before it is compressed. In a table of
@@ -31,7 +32,8 @@ func nextStream(stream int, end byte) int {
 }
 
 // regroup returns the lengths of the streams, as little-endian uint32s, and then the streams.
-func regroup(chunk []byte) []byte {
+// It uses the memory of spare if that is enough.
+func regroup(chunk, spare []byte) []byte {
 	var at [streams]int
 	var isEnd [256]bool
 	for _, end := range []byte(fieldEnds) {
@@ -43,7 +45,7 @@ func regroup(chunk []byte) []byte {
 			stream = nextStream(stream, b)
 		}
 	}
-	out, offset := make([]byte, chunkHeader+len(chunk)), chunkHeader
+	out, offset := slices.Grow(spare[:0], chunkHeader+len(chunk))[:chunkHeader+len(chunk)], chunkHeader
 	for i, length := range at {
 		binary.LittleEndian.PutUint32(out[4*i:], uint32(length))
 		at[i], offset = offset, offset+length

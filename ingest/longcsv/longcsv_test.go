@@ -71,7 +71,7 @@ func TestBadFilesAreRefusedWithTheLine(t *testing.T) {
 	const start = "series,period,vintage,value\na,2020Q1,2020-06-01,1.5\n"
 	for text, want := range map[string]string{
 		"":                                       "f.csv:1: there is no header",
-		"PK\x03\x04\x00\x00":                     "not a text file",
+		"\x7fELF\x02\x00\x00":                    "not a text file",
 		"series,period,vintage,value\n":          "f.csv:1: the file has no values",
 		"series,period,vintge,value\n":           `f.csv:1: unknown column "vintge"`,
 		"series,period,value,value\n":            "appears twice",
@@ -81,7 +81,7 @@ func TestBadFilesAreRefusedWithTheLine(t *testing.T) {
 		start + "a,2020Q1,2020-06-01,\n":         "an empty cell here",
 		start + "a,2020-04,2020-09-01,2\n":       "f.csv:3: mixed frequencies in a: 2020-04 is monthly, but 2020Q1 on line 2",
 		start + "a,2020Q5,2020-06-01,2\n":        `f.csv:3: "2020Q5" is not a period`,
-		start + "a,2020Q2,01/06/2020,2\n":        `f.csv:3: "01/06/2020" is not a vintage`,
+		start + "a,2020Q2,01/06/2020,2\n":        `f.csv:3: the date "01/06/2020" may have the day or the month first`,
 		start + "a,2020Q2,,2\n":                  "is not a vintage",
 		start + "a,2020Q2,2021-03-16,2\n":        "in the future",
 		start + "a,2020Q2,2020-06-01,NaN\n":      "not a finite number",

@@ -91,8 +91,8 @@ Exit codes: 0 done, 1 failed, 2 wrong usage or configuration, 3 done in part.
 	root.SetErr(a.errOut)
 	root.PersistentFlags().StringVarP(&a.dir, "directory", "C", ".", "use the workspace in `DIR`")
 	cobra.EnableCommandSorting = false
-	root.AddCommand(a.demoCommand(), a.initCommand(), a.importCommand(), a.seriesCommand(), a.showCommand(), a.revisionsCommand(),
-		a.fitCommand(), a.backfillCommand(), a.publishCommand(), a.runCommand(), a.exportCommand(), a.logCommand(), a.retractCommand())
+	root.AddCommand(a.demoCommand(), a.initCommand(), a.fetchCommand(), a.importCommand(), a.seriesCommand(), a.showCommand(), a.revisionsCommand(),
+		a.fitCommand(), a.backfillCommand(), a.publishCommand(), a.runCommand(), a.exportCommand(), a.logCommand(), a.acceptCommand(), a.retractCommand())
 	return root
 }
 
@@ -111,19 +111,22 @@ type session struct {
 
 // inWorkspace turns f into the body of a command that needs a workspace.
 func (a *app) inWorkspace(f func(ctx context.Context, s session, args []string) error) func(*cobra.Command, []string) error {
-	return func(command *cobra.Command, args []string) (err error) {
-		ctx := command.Context()
-		w, err := workspace.Open(ctx, a.dir)
-		if err != nil {
-			return err
-		}
-		defer func() { err = errors.Join(err, w.Close()) }()
-		snapshot, err := w.Snapshot(ctx)
-		if err != nil {
-			return err
-		}
-		return f(ctx, session{w, snapshot}, args)
+	return func(command *cobra.Command, args []string) error {
+		return a.withSession(command.Context(), func(s session) error { return f(command.Context(), s, args) })
 	}
+}
+
+func (a *app) withSession(ctx context.Context, f func(session) error) (err error) {
+	w, err := workspace.Open(ctx, a.dir)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, w.Close()) }()
+	snapshot, err := w.Snapshot(ctx)
+	if err != nil {
+		return err
+	}
+	return f(session{w, snapshot})
 }
 
 // arguments checks the number of arguments; most is negative for any number.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -13,107 +12,74 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/vindima/vindima/ingest/longcsv"
-	"github.com/vindima/vindima/internal/usage"
+	"github.com/vindima/vindima/internal/intake"
+	"github.com/vindima/vindima/internal/workspace"
 	"github.com/vindima/vindima/publish"
+	"github.com/vindima/vindima/series"
 	"github.com/vindima/vindima/vintages"
 )
-
-type importFlags struct {
-	only    []string
-	series  string
-	vintage dateFlag
-	decimal string
-	replace bool
-}
 
 func (a *app) importCommand() *cobra.Command {
 	var flags importFlags
 	command := a.withFormat(&cobra.Command{
 		Use:   "import FILE...",
-		Short: "Store vintages from CSV files",
-		Long: `Store vintages from CSV files with the columns series,period,vintage,value.
+		Short: "Store vintages from files, folders, zips or a git history",
+		Long: `Store vintages from CSV, TSV, Excel, JSON, Parquet or Arrow files, or from folders
+and zips of them. The layout is recognised: a long table (the plain form is
+series,period,vintage,value), a revision triangle, a file for each vintage, or an
+export of SGS, SIDRA, Ipeadata, Focus, RTDSM, ALFRED or FRED-MD. Try --dry-run first.
 
 Each vintage is the whole series as it was published: a period that it lacks is
-withdrawn. A file with no vintage column takes --vintage, or else today's date.
+withdrawn. A file that gives no vintage takes --vintage, the date in its name, or today's.
 All the files are stored, or none. Importing the same bytes again changes nothing.`,
-		Example: "  vindima import gdp_vintages.csv\n  vindima import prices_rates.csv --only ipca,selic_annual",
-		Args:    arguments(1, -1),
-		RunE: a.inWorkspace(func(ctx context.Context, s session, files []string) error {
-			table, err := a.importFiles(ctx, s, files, flags)
+		Example: `  vindima import gdp_vintages.csv
+  vindima import prices_rates.csv --only ipca,selic_annual
+  vindima import Tab_Compl_CNT_3T19.xls --sheet 'Série com Ajuste Sazonal' --column PIB --series gdp_sa --vintage 2019-12-03
+  vindima import --git scraper data/ipca.csv --series ipca`,
+		Args: arguments(1, -1),
+		RunE: a.inWorkspace(func(ctx context.Context, s session, paths []string) error {
+			read, err := a.importFiles(ctx, s, paths, flags)
 			if err != nil {
 				return err
 			}
-			return a.print(table)
+			table := a.report(read)
+			if flags.dryRun {
+				table = understood(read)
+				a.summariseRehearsal(read.Receipts)
+			}
+			if err := a.print(table); err != nil || read.Skipped == 0 {
+				return err
+			}
+			return fmt.Errorf("%w: files left out: %d", errPartial, read.Skipped)
 		}),
 	})
-	command.Flags().StringSliceVar(&flags.only, "only", nil, "store only the series `A,B`")
-	command.Flags().StringVar(&flags.series, "series", "", "store the file's only series as `ID`")
-	command.Flags().Var(&flags.vintage, "vintage", "the vintage of a file that gives none")
-	command.Flags().StringVar(&flags.decimal, "decimal", "", "the decimal `MARK`, dot or comma, where the values leave it in doubt")
-	command.Flags().BoolVar(&flags.replace, "replace", false, "accept other values for a vintage that is already held")
+	flags.define(command.Flags())
 	return command
 }
 
-// String returns the flags that were given, so that the entry says how its bytes were read.
-func (f importFlags) String() string {
-	var given []string
-	for _, flag := range [][2]string{
-		{"only", strings.Join(f.only, ",")}, {"series", f.series}, {"vintage", f.vintage.String()}, {"decimal", f.decimal},
-	} {
-		if flag[1] != "" {
-			given = append(given, fmt.Sprintf("--%s %q", flag[0], flag[1]))
+func (a *app) importFiles(ctx context.Context, s session, paths []string, flags importFlags) (read intake.Intake, err error) {
+	request := intake.Request{
+		Note: flags.String(), Replace: flags.replace, DryRun: flags.dryRun, SkipUnreadable: flags.skipUnreadable,
+		Tell: func(text string) { a.notef("%s", text) },
+	}
+	if request.Options, err = flags.options(a.today()); err != nil {
+		return read, err
+	}
+	if request.Paths = slices.Clone(paths); flags.git != "" {
+		request.Repository = a.locate(flags.git)
+	} else {
+		for i, path := range paths {
+			request.Paths[i] = a.locate(path)
 		}
 	}
-	if f.replace {
-		given = append(given, "--replace")
-	}
-	return strings.Join(given, " ")
-}
-
-func (a *app) importFiles(ctx context.Context, s session, paths []string, flags importFlags) (publish.Table, error) {
-	batches, err := a.readFiles(paths, flags)
-	var receipts []vintages.Receipt
-	if err == nil {
-		receipts, err = s.Store.Append(ctx, a.now(), batches...)
-	}
-	if errors.Is(err, vintages.ErrConflict) {
-		err = fmt.Errorf("%w; if the file is right, add --replace", err)
+	if read, err = request.Import(ctx, s.Store, a.now); errors.Is(err, vintages.ErrConflict) {
+		err = fmt.Errorf("%w; if the file is right, add --replace, and if it is of another day, --vintage", err)
 	}
 	if err != nil {
-		return publish.Table{}, fmt.Errorf("%w (nothing was stored)", err)
+		return read, fmt.Errorf("%w (nothing was stored)", err)
 	}
-	return a.report(batches, receipts), nil
-}
-
-func (a *app) readFiles(paths []string, flags importFlags) ([]vintages.Batch, error) {
-	decimal, ok := map[string]byte{"": 0, "dot": '.', "comma": ','}[flags.decimal]
-	if !ok {
-		return nil, usage.Unknown("decimal mark", flags.decimal, []string{"dot", "comma"})
-	}
-	for i, name := range flags.only {
-		flags.only[i] = strings.TrimSpace(name)
-	}
-	options := longcsv.Options{Only: flags.only, Series: strings.TrimSpace(flags.series), Vintage: flags.vintage.Period, Decimal: decimal, Today: a.today()}
-	var batches []vintages.Batch
-	var found []string
-	for _, path := range paths {
-		batch := vintages.Batch{Kind: vintages.Import, Source: a.locate(path), Note: flags.String(), Replace: flags.replace}
-		file, err := readFile(&batch, options)
-		if err != nil {
-			return nil, err
-		}
-		for _, warning := range file.Warnings {
-			a.notef("warning: %s", warning)
-		}
-		batches, found = append(batches, batch), append(found, file.Names...)
-	}
-	for _, name := range flags.only {
-		if !slices.Contains(found, name) {
-			return nil, fmt.Errorf("--only: in %s, %w", strings.Join(paths, ", "), usage.Unknown("series", name, found))
-		}
-	}
-	return batches, nil
+	a.suggestNames(s.Catalogue, read.Batches[0])
+	return read, nil
 }
 
 // locate finds a relative path in the current folder or, failing that, in the workspace.
@@ -126,40 +92,70 @@ func (a *app) locate(path string) string {
 	return path
 }
 
-// readFile fills the batch from its source, keeping the very bytes that it parses.
-func readFile(batch *vintages.Batch, options longcsv.Options) (longcsv.File, error) {
-	f, err := os.Open(batch.Source)
-	if err != nil {
-		return longcsv.File{}, fmt.Errorf("%w; check the path", err)
+// bySeries cuts releases that are sorted by name into those of each series.
+func bySeries(releases []series.Release) (all [][]series.Release) {
+	for len(releases) > 0 {
+		n := 1
+		for n < len(releases) && releases[n].Name == releases[0].Name {
+			n++
+		}
+		all, releases = append(all, releases[:n]), releases[n:]
 	}
-	defer f.Close()
-	batch.Payload = vintages.NewPayload()
-	file, err := longcsv.Read(io.TeeReader(f, batch.Payload), batch.Source, options)
-	batch.Releases, batch.Undated = file.Releases, file.Undated
-	batch.Payload.Flush()
-	return file, err
+	return all
 }
 
-func (a *app) report(batches []vintages.Batch, receipts []vintages.Receipt) publish.Table {
-	var rows [][]publish.Cell
-	for i, r := range receipts {
-		batch, names := batches[i], map[string]bool{}
-		for _, release := range batch.Releases {
-			names[release.Name] = true
+// suggestNames points out a series that is called by a code which the catalogue has under another name.
+func (a *app) suggestNames(catalogue workspace.Catalogue, batch vintages.Batch) {
+	for _, entry := range catalogue {
+		_, code, _ := strings.Cut(entry.Source, ":")
+		if code != entry.Name && slices.ContainsFunc(batch.Releases, func(r series.Release) bool { return r.Name == code }) {
+			a.notef("%s is the code of %s in series.csv; to have it under that name, import it with --only %[1]s --series %[2]s.", code, entry.Name)
 		}
+	}
+}
+
+func (a *app) report(read intake.Intake) publish.Table {
+	var rows [][]publish.Cell
+	for i, r := range read.Receipts {
+		batch := read.Batches[i]
 		switch {
-		case len(names) == 0:
+		case len(batch.Releases) == 0:
 			a.notef("%s has none of the series asked for.", batch.Source)
 		case r.Entry == 0:
 			a.notef("%s was imported before; nothing changed.", batch.Source)
 		case batch.Undated:
-			a.notef("%s gives no vintage, so it counts from today, %s.", batch.Source, batch.Releases[0].Vintage)
+			a.notef("%s gives no vintage, so it counts from today, %s.", batch.Source, a.today())
 		}
 		rows = append(rows, []publish.Cell{
-			publish.Text(batch.Source), entryCell(r.Entry), publish.Count(len(names)), publish.Count(r.New), publish.Count(r.Replaced), publish.Count(r.Held),
+			publish.Text(batch.Source), entryCell(r.Entry), publish.Count(len(bySeries(batch.Releases))), publish.Count(r.New), publish.Count(r.Replaced), publish.Count(r.Held),
 		})
 	}
 	return publish.TableOf("file,entry,series,new_vintages,replaced,already_held", rows)
+}
+
+// understood has a row for each series of each file, with enough of its newest release to check by eye.
+func understood(read intake.Intake) publish.Table {
+	var rows [][]publish.Cell
+	for i, batch := range read.Batches {
+		for _, releases := range bySeries(batch.Releases) {
+			newest := releases[len(releases)-1]
+			values := newest.Series
+			rows = append(rows, []publish.Cell{
+				publish.Text(newest.Name), publish.Text(values.Frequency().String()), publish.Text(values.First().String()), publish.Text(values.Last().String()),
+				publish.Number(values.Value(values.Len() - 1)), publish.Count(len(releases)), publish.Text(releases[0].Vintage.String()), publish.Text(newest.Vintage.String()),
+				publish.Text(read.Layouts[i]), publish.Text(batch.Source),
+			})
+		}
+	}
+	return publish.TableOf("series,frequency,first_period,last_period,last_value,vintages,first_vintage,last_vintage,layout,file", rows)
+}
+
+func (a *app) summariseRehearsal(receipts []vintages.Receipt) {
+	var sum vintages.Receipt
+	for _, r := range receipts {
+		sum.New, sum.Replaced, sum.Held = sum.New+r.New, sum.Replaced+r.Replaced, sum.Held+r.Held
+	}
+	a.notef("Dry run: nothing was stored. Vintages that are new: %d; to be replaced: %d; already held: %d.", sum.New, sum.Replaced, sum.Held)
 }
 
 func entryCell(id int64) publish.Cell {

@@ -18,8 +18,8 @@ func (a *app) logCommand() *cobra.Command {
 	command := a.withFormat(&cobra.Command{
 		Use:   "log [SERIES]",
 		Short: "List the store's entries, or one series' releases",
-		Long: `List the store's entries: one for each import and each retraction. With a series,
-list its releases and count how each differs from the one before.`,
+		Long: `List the store's entries: one for each file, reply, acceptance and retraction.
+With a series, list its releases and count how each differs from the one before.`,
 		Args: arguments(0, 1),
 		RunE: a.inWorkspace(func(ctx context.Context, s session, args []string) error {
 			if verify {
@@ -86,7 +86,7 @@ func (a *app) retractCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "retract ENTRY",
 		Short: "Take a mistaken import out of every view",
-		Long: `Take a mistaken import out of every view. ENTRY is its number in "vindima log".
+		Long: `Take a mistaken import or fetch out of every view. ENTRY is its number in "vindima log".
 Nothing is deleted: the retraction is a new entry, and what the import replaced counts again.`,
 		Args: arguments(1, 1),
 		RunE: a.inWorkspace(func(ctx context.Context, s session, args []string) error {

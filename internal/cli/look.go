@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
+	"strconv"
 
 	"github.com/spf13/cobra"
 
@@ -17,41 +17,6 @@ import (
 	"github.com/vindima/vindima/transform/expr"
 )
 
-func (a *app) seriesCommand() *cobra.Command {
-	return a.withFormat(&cobra.Command{
-		Use:   "series",
-		Short: "List the stored series",
-		Args:  arguments(0, 0),
-		RunE: a.inWorkspace(func(ctx context.Context, s session, _ []string) error {
-			names, err := s.Known(ctx, s.snapshot)
-			if err != nil {
-				return err
-			}
-			var rows [][]publish.Cell
-			var absent []string
-			for _, name := range names {
-				all, err := s.snapshot.Vintages(ctx, name)
-				if err != nil {
-					return err
-				}
-				if len(all) == 0 {
-					absent = append(absent, name)
-					continue
-				}
-				newest := all[len(all)-1]
-				rows = append(rows, []publish.Cell{
-					publish.Text(name), publish.Text(newest.First.Frequency().String()), publish.Text(newest.First.String()), publish.Text(newest.Last.String()),
-					publish.Count(len(all)), publish.Text(all[0].Day.String()), publish.Text(newest.Day.String()), publish.Text(s.Catalogue.Find(name).Title),
-				})
-			}
-			if len(absent) > 0 {
-				a.notef("In series.csv but not stored: %s.", strings.Join(absent, ", "))
-			}
-			return a.print(publish.TableOf("series,frequency,first_period,last_period,vintages,first_vintage,last_vintage,title", rows))
-		}),
-	})
-}
-
 // checkSeries reports the first name that is neither stored nor in the catalogue.
 func (s session) checkSeries(ctx context.Context, names []string) error {
 	known, err := s.Known(ctx, s.snapshot)
@@ -63,10 +28,14 @@ func (s session) checkSeries(ctx context.Context, names []string) error {
 
 func (s session) parse(ctx context.Context, text string) (*expr.Expr, error) {
 	e, err := study.ParseExpr(text)
-	if err != nil {
-		return nil, err
+	if err == nil {
+		err = s.checkSeries(ctx, e.Names())
 	}
-	return e, s.checkSeries(ctx, e.Names())
+	// A name such as 1848 or S&P 500 is no expression, but by itself it can only mean its series.
+	if err != nil && s.checkSeries(ctx, []string{text}) == nil {
+		return study.ParseExpr("series(" + strconv.Quote(text) + ")")
+	}
+	return e, err
 }
 
 func (a *app) showCommand() *cobra.Command {

@@ -11,7 +11,7 @@ import (
 	"github.com/vindima/vindima/publish"
 )
 
-// A progress draws one bar for each study, on a terminal only.
+// A progress draws one bar for the fetch and one for each study, on a terminal only.
 type progress struct {
 	screen *mpb.Progress
 	bars   map[string]*mpb.Bar
@@ -24,16 +24,20 @@ func newProgress(w io.Writer) *progress {
 	return &progress{mpb.New(mpb.WithOutput(w), mpb.WithWidth(40)), map[string]*mpb.Bar{}}
 }
 
-func (p *progress) update(study string, done, total int) {
+func (p *progress) fitting(study string, done, total int) { p.update(study, "fits", done, total) }
+
+func (p *progress) fetching(done, total int) { p.update("(fetch)", "series", done, total) }
+
+func (p *progress) update(name, unit string, done, total int) {
 	if p.screen == nil {
 		return
 	}
-	if p.bars[study] == nil {
-		p.bars[study] = p.screen.AddBar(int64(total),
-			mpb.PrependDecorators(decor.Name(publish.Printable(study))),
-			mpb.AppendDecorators(decor.CountersNoUnit("%d/%d fits "), decor.OnComplete(decor.AverageETA(decor.ET_STYLE_GO), "")))
+	if p.bars[name] == nil {
+		p.bars[name] = p.screen.AddBar(int64(total),
+			mpb.PrependDecorators(decor.Name(publish.Printable(name))),
+			mpb.AppendDecorators(decor.CountersNoUnit("%d/%d "+unit+" "), decor.OnComplete(decor.AverageETA(decor.ET_STYLE_GO), "")))
 	}
-	p.bars[study].SetCurrent(int64(done))
+	p.bars[name].SetCurrent(int64(done))
 }
 
 func (p *progress) stop() {

@@ -5,11 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/vindima/vindima/internal/fetch"
 	"github.com/vindima/vindima/internal/usage"
-	"github.com/vindima/vindima/internal/workspace"
 	"github.com/vindima/vindima/publish"
 	"github.com/vindima/vindima/schedules"
 )
@@ -20,7 +21,12 @@ func (a *app) pipeline(command *cobra.Command, run schedules.Run) *cobra.Command
 	if run.Backfill {
 		command.Flags().BoolVar(&run.RetryFailed, "retry-failed", false, "compute the stored failures again")
 	}
+	var offline bool
+	if run.Fetch {
+		command.Flags().BoolVar(&offline, "offline", false, "use only the vintages that are stored")
+	}
 	command.RunE = func(command *cobra.Command, studies []string) error {
+		run.Fetch = run.Fetch && !offline
 		if run.Studies = studies; command.Flags().Changed("jobs") && (run.Jobs < 1 || run.Jobs > mostJobs) {
 			return usage.Errorf("--jobs must be from 1 to %d; leave it out to use every core", mostJobs)
 		}
@@ -48,38 +54,47 @@ func (a *app) publishCommand() *cobra.Command {
 }
 
 func (a *app) runCommand() *cobra.Command {
-	var offline bool
-	command := a.pipeline(&cobra.Command{
-		Use:     "run [STUDY...] --offline",
-		Short:   "Backfill, publish, and print the relative-MSFE table",
-		Example: "  vindima run --offline",
-		PreRunE: func(command *cobra.Command, args []string) error {
-			if offline {
-				return nil
-			}
-			return a.inWorkspace(refuseSources)(command, args)
-		},
-	}, schedules.Run{Backfill: true, Publish: true})
-	command.Flags().BoolVar(&offline, "offline", false, "use only the vintages that are stored")
-	return command
-}
-
-// refuseSources keeps a run that was expected to fetch from passing off old data as tonight's.
-func refuseSources(_ context.Context, s session, _ []string) error {
-	if i := slices.IndexFunc(s.Catalogue, func(e workspace.Entry) bool { return e.Source != "" }); i >= 0 {
-		return usage.Errorf("%s has a source, but this program cannot fetch; add --offline to run on the stored vintages", s.Catalogue[i].Name)
-	}
-	return nil
+	return a.pipeline(&cobra.Command{
+		Use:   "run [STUDY...]",
+		Short: "Fetch, backfill, publish, and print the relative-MSFE table",
+		Long: `Fetch every series that has a source, then backfill and publish the named studies, or
+all of them. If a series fails, the studies run on what is stored, and the exit code is 3.`,
+		Example: "  vindima run\n  vindima run --offline",
+	}, schedules.Run{Fetch: true, Backfill: true, Publish: true})
 }
 
 func (a *app) run(ctx context.Context, run schedules.Run) error {
 	bars := newProgress(a.errOut)
-	run.Dir, run.Now, run.Progress = a.dir, a.now, bars.update
+	var fetched []fetch.Outcome
+	run.Dir, run.Now, run.Progress, run.FetchProgress = a.dir, a.now, bars.fitting, bars.fetching
+	run.Fetched = func(outcomes []schedules.Fetched) { fetched = outcomes }
 	outcomes, err := run.Once(ctx)
 	bars.stop()
-	if err != nil {
+	trouble := a.remarkOnFetch(fetched)
+	if len(fetched) > 0 {
+		a.summariseFetch(fetched)
+		err = errors.Join(err, a.withSession(ctx, func(s session) error { return a.remindOfAsides(ctx, s.Store) }))
+	}
+	if err == nil {
+		err = a.reportStudies(run, outcomes)
+	}
+	if err != nil && !errors.Is(err, errPartial) {
 		return err
 	}
+	return errors.Join(trouble, err)
+}
+
+func (a *app) summariseFetch(outcomes []fetch.Outcome) {
+	var parts []string
+	for _, status := range []fetch.Status{fetch.First, fetch.Changed, fetch.Unchanged, fetch.Aside, fetch.Failed} {
+		if n := len(slices.DeleteFunc(slices.Clone(outcomes), func(o fetch.Outcome) bool { return o.Status != status })); n > 0 {
+			parts = append(parts, fmt.Sprintf("%s: %d", status, n))
+		}
+	}
+	a.notef("fetched %d series; %s", len(outcomes), strings.Join(parts, ", "))
+}
+
+func (a *app) reportStudies(run schedules.Run, outcomes []schedules.Outcome) error {
 	var done []schedules.Outcome
 	var givenUp []error
 	failures := 0

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strconv"
 	"testing"
 	"time"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/vindima/vindima/internal/cli"
 	"github.com/vindima/vindima/internal/testkit"
+	"github.com/vindima/vindima/internal/testkit/loopback"
 )
 
 // In a script, vindima runs at noon in São Paulo on the day $TODAY.
@@ -25,8 +27,15 @@ func TestMain(m *testing.M) {
 
 func TestJourneys(t *testing.T) {
 	testscript.Run(t, testscript.Params{
-		Dir:   "testdata",
-		Setup: func(env *testscript.Env) error { env.Setenv("TODAY", "2026-06-15"); return nil },
+		Dir: "testdata",
+		// loopback.toml sends every source to the files in the folder service.
+		Setup: func(env *testscript.Env) error {
+			env.Setenv("TODAY", "2026-06-15")
+			server, settings := loopback.Serve(filepath.Join(env.WorkDir, "service"))
+			env.Defer(server.Close)
+			env.Setenv("HTTPS_PROXY", server.URL) // so that a script which forgets it still reaches no real service
+			return os.WriteFile(filepath.Join(env.WorkDir, "loopback.toml"), []byte(settings), 0o600)
+		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			// exits CODE COMMAND... runs a command that must end with that code.
 			"exits": func(ts *testscript.TestScript, _ bool, args []string) {

@@ -13,7 +13,8 @@ import (
 )
 
 func (a *app) initCommand() *cobra.Command {
-	return &cobra.Command{
+	var further []string
+	command := &cobra.Command{
 		Use:   "init [STUDY...]",
 		Short: "Make a workspace, with ready-made studies and their series",
 		Long: `Make a workspace, with the named ready-made studies and their rows of series.csv.
@@ -21,7 +22,7 @@ Files and rows that are already there are kept.
 
 Ready-made studies: ` + strings.Join(workspace.ReadyMade(), ", "),
 		RunE: func(_ *cobra.Command, names []string) error {
-			kit, err := workspace.NewKit(names)
+			kit, err := workspace.NewKit(names, further)
 			if err != nil {
 				return err
 			}
@@ -34,18 +35,19 @@ Ready-made studies: ` + strings.Join(workspace.ReadyMade(), ", "),
 				return nil
 			}
 			a.notef("Wrote %s.", strings.Join(written, ", "))
-			var series []string
-			for _, entry := range kit.Catalogue {
-				series = append(series, entry.Name)
-			}
-			if len(series) > 0 {
-				a.notef("Next: `vindima import FILE` with vintages of %s; then `vindima run --offline`.", strings.Join(series, ", "))
-			} else {
-				a.notef("Next: `vindima import FILE`, and write a study in the folder studies.")
+			switch {
+			case len(names) > 0:
+				a.notef("Next: `vindima run` fetches %s and runs the study. For true past vintages, `vindima import FILE`.", strings.Join(kit.Catalogue.Names(), ", "))
+			case len(further) > 0:
+				a.notef("Next: `vindima fetch --check`, then `vindima fetch`.")
+			default:
+				a.notef("Next: `vindima import FILE` or `vindima series --search TEXT`, and write a study in the folder studies.")
 			}
 			return nil
 		},
 	}
+	command.Flags().StringSliceVar(&further, "series", nil, "also copy the built-in series or panels `A,B`")
+	return command
 }
 
 func (a *app) demoCommand() *cobra.Command {

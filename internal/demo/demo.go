@@ -49,7 +49,7 @@ func Make(dir string) (string, error) {
 
 // simulatedKit is the ready-made study, pointed at the simulated series and labelled so.
 func simulatedKit() (workspace.Kit, error) {
-	kit, err := workspace.NewKit([]string{Study})
+	kit, err := workspace.NewKit([]string{Study}, nil)
 	edits := []string{`title = "`, "simulated = true\ntitle = \"Simulated economy: "}
 	for i, entry := range kit.Catalogue {
 		edits = append(edits, entry.Name, prefix+entry.Name)

@@ -23,6 +23,8 @@ type Entry struct {
 	Name, Title, Source string
 	Rule                vintages.Rule
 	Transform, Panels   string
+
+	line int
 }
 
 const (
@@ -36,6 +38,14 @@ func (c Catalogue) Find(name string) Entry {
 		return c[i]
 	}
 	return Entry{}
+}
+
+// Names returns those of the series.
+func (c Catalogue) Names() (names []string) {
+	for _, entry := range c {
+		names = append(names, entry.Name)
+	}
+	return names
 }
 
 // Table returns the catalogue as series.csv has it.
@@ -89,7 +99,7 @@ func parseCatalogue(file string, data []byte) (Catalogue, error) {
 		if err != nil {
 			return nil, err
 		}
-		var entry Entry
+		entry := Entry{line: rows.Line()}
 		for i, cell := range row {
 			if err := entry.set(rows.Header()[i], cell); err != nil {
 				return nil, rows.Errorf("%w", err)

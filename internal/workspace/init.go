@@ -8,6 +8,7 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/vindima/vindima/data"
 	"github.com/vindima/vindima/internal/study"
@@ -30,10 +31,18 @@ type Kit struct {
 	Catalogue Catalogue
 }
 
-// NewKit returns the named ready-made studies and the series that they need.
-func NewKit(names []string) (Kit, error) {
-	kit := Kit{Studies: map[string][]byte{}}
-	var needed []string
+// NewKit returns the named ready-made studies, the series that they need, and the further series or panels.
+func NewKit(names, further []string) (Kit, error) {
+	kit := Kit{Studies: map[string][]byte{}, Catalogue: BuiltIn()}
+	needed, valid := slices.Clone(further), kit.Catalogue.Names()
+	for _, entry := range kit.Catalogue {
+		valid = append(valid, strings.Fields(entry.Panels)...)
+	}
+	for _, name := range further {
+		if !slices.Contains(valid, name) {
+			return kit, usage.Unknown("built-in series or panel", name, valid)
+		}
+	}
 	for _, name := range names {
 		if !slices.Contains(ReadyMade(), name) {
 			return kit, usage.Unknown("ready-made study", name, ReadyMade())
@@ -49,13 +58,10 @@ func NewKit(names []string) (Kit, error) {
 		}
 		kit.Studies[name], needed = text, append(needed, s.Series()...)
 	}
-	text, err := data.Files.ReadFile(catalogueFile)
-	if err != nil {
-		return kit, err
-	}
-	all, err := parseCatalogue(catalogueFile, text)
-	kit.Catalogue = slices.DeleteFunc(all, func(e Entry) bool { return !slices.Contains(needed, e.Name) })
-	return kit, err
+	kit.Catalogue = slices.DeleteFunc(kit.Catalogue, func(e Entry) bool {
+		return !slices.ContainsFunc(append(strings.Fields(e.Panels), e.Name), func(name string) bool { return slices.Contains(needed, name) })
+	})
+	return kit, nil
 }
 
 // Init makes dir a workspace with the kit, and returns the files that it wrote.

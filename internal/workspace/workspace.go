@@ -15,6 +15,7 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"github.com/vindima/vindima/ingest/services"
 	"github.com/vindima/vindima/internal/study"
 	"github.com/vindima/vindima/internal/usage"
 	"github.com/vindima/vindima/vintages"
@@ -34,20 +35,26 @@ const (
 // A Workspace is an open workspace.
 type Workspace struct {
 	dir       string
+	Services  []services.Service
 	Catalogue Catalogue
 	Store     *vintages.Store
 }
 
-// Open checks the folder's settings and catalogue, and opens its store.
-func Open(ctx context.Context, dir string) (*Workspace, error) {
-	exists := func(name string) bool {
+// Exists reports whether a folder is a workspace.
+func Exists(dir string) bool {
+	return slices.ContainsFunc([]string{settingsFile, catalogueFile, studiesFolder, storeFile}, func(name string) bool {
 		_, err := os.Stat(filepath.Join(dir, name))
 		return err == nil
-	}
-	if !slices.ContainsFunc([]string{settingsFile, catalogueFile, studiesFolder, storeFile}, exists) {
+	})
+}
+
+// Open checks the folder's settings and catalogue, and opens its store.
+func Open(ctx context.Context, dir string) (*Workspace, error) {
+	if !Exists(dir) {
 		return nil, usage.Errorf("%s is not a workspace; make it one with `vindima init`, or name another with -C", absolute(dir))
 	}
-	if err := checkSettings(filepath.Join(dir, settingsFile)); err != nil {
+	all, err := loadServices(filepath.Join(dir, settingsFile))
+	if err != nil {
 		return nil, err
 	}
 	catalogue, err := loadCatalogue(filepath.Join(dir, catalogueFile))
@@ -58,7 +65,7 @@ func Open(ctx context.Context, dir string) (*Workspace, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Workspace{dir, catalogue, store}, nil
+	return &Workspace{dir, all, catalogue, store}, nil
 }
 
 func absolute(path string) string {
@@ -115,9 +122,7 @@ func (w *Workspace) Snapshot(ctx context.Context) (*vintages.Snapshot, error) {
 // Known returns the series that are stored or in the catalogue, sorted.
 func (w *Workspace) Known(ctx context.Context, snapshot *vintages.Snapshot) ([]string, error) {
 	names, err := snapshot.Names(ctx)
-	for _, entry := range w.Catalogue {
-		names = append(names, entry.Name)
-	}
+	names = append(names, w.Catalogue.Names()...)
 	slices.Sort(names)
 	return slices.Compact(names), err
 }

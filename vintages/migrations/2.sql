@@ -1,4 +1,5 @@
--- Format 2 adds the releases that are kept aside. docs/store-format.md describes every column.
+-- Format 2 adds the releases that are kept aside, and large payloads in parts.
+-- docs/store-format.md describes every column.
 
 CREATE TABLE asides (
     entry   INTEGER NOT NULL REFERENCES entries,
@@ -8,8 +9,21 @@ CREATE TABLE asides (
     PRIMARY KEY (entry, series, vintage)
 ) STRICT, WITHOUT ROWID;
 
+CREATE TABLE parts (
+    payload INTEGER NOT NULL REFERENCES payloads,
+    part    INTEGER NOT NULL,
+    data    BLOB NOT NULL,
+    UNIQUE (payload, part)
+) STRICT;
+
 CREATE TRIGGER asides_no_update BEFORE UPDATE ON asides BEGIN SELECT RAISE(ABORT, 'asides is append-only'); END;
 CREATE TRIGGER asides_no_delete BEFORE DELETE ON asides BEGIN SELECT RAISE(ABORT, 'asides is append-only'); END;
 CREATE TRIGGER asides_no_replace BEFORE INSERT ON asides
 WHEN EXISTS (SELECT 1 FROM asides WHERE entry = NEW.entry AND series = NEW.series AND vintage = NEW.vintage)
 BEGIN SELECT RAISE(ABORT, 'asides is append-only'); END;
+
+CREATE TRIGGER parts_no_update BEFORE UPDATE ON parts BEGIN SELECT RAISE(ABORT, 'parts is append-only'); END;
+CREATE TRIGGER parts_no_delete BEFORE DELETE ON parts BEGIN SELECT RAISE(ABORT, 'parts is append-only'); END;
+CREATE TRIGGER parts_no_replace BEFORE INSERT ON parts
+WHEN EXISTS (SELECT 1 FROM parts WHERE rowid = NEW.rowid OR payload = NEW.payload AND part = NEW.part)
+BEGIN SELECT RAISE(ABORT, 'parts is append-only'); END;

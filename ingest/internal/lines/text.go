@@ -1,9 +1,10 @@
-package delimited
+package lines
 
 import (
 	"bufio"
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"strings"
 	"unicode"
@@ -18,10 +19,13 @@ import (
 // sniffSize is how much of a file is searched for its encoding and its header.
 const sniffSize = 64 << 10
 
-// decode drops a byte-order mark, turns UTF-16 into UTF-8, and lone CRs into line ends.
-func decode(r io.Reader) (*bufio.Reader, error) {
+// ErrNotText marks a file that [Decode] cannot read.
+var ErrNotText = errors.New("this is not a text file")
+
+// Decode drops a byte-order mark, turns UTF-16 into UTF-8, and lone CRs into line ends.
+func Decode(r io.Reader) (*bufio.Reader, error) {
 	raw := bufio.NewReaderSize(r, sniffSize)
-	start, err := peek(raw)
+	start, err := Peek(raw)
 	if err != nil {
 		return nil, err
 	}
@@ -34,11 +38,11 @@ func decode(r io.Reader) (*bufio.Reader, error) {
 		fallback = utf.UTF16(order, utf.IgnoreBOM).NewDecoder()
 	}
 	text := bufio.NewReaderSize(transform.NewReader(raw, utf.BOMOverride(fallback)), sniffSize)
-	if start, err = peek(text); err != nil {
+	if start, err = Peek(text); err != nil {
 		return nil, err
 	}
 	if bytes.IndexByte(start, 0) >= 0 {
-		return nil, errors.New("this is not a text file; save it as CSV")
+		return nil, fmt.Errorf("%w; save it as CSV", ErrNotText)
 	}
 	if bytes.IndexByte(start, '\n') < 0 {
 		return bufio.NewReaderSize(carriageReturns{text}, sniffSize), nil
@@ -46,7 +50,8 @@ func decode(r io.Reader) (*bufio.Reader, error) {
 	return text, nil
 }
 
-func peek(r *bufio.Reader) ([]byte, error) {
+// Peek returns the start of a file, without reading past it.
+func Peek(r *bufio.Reader) ([]byte, error) {
 	start, err := r.Peek(sniffSize)
 	if errors.Is(err, io.EOF) {
 		err = nil
@@ -67,12 +72,16 @@ func (r carriageReturns) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// legible returns a cell as composed UTF-8 with plain spaces, so that names that
+// Legible returns a cell trimmed, as composed UTF-8 with plain spaces, so that names that
 // look the same are the same. It reads bytes that are not UTF-8 as Windows-1252,
 // which is what spreadsheets in Brazil save, and reports whether it had to.
-func legible(cell string) (text string, guessed bool) {
-	if !strings.ContainsFunc(cell, func(r rune) bool { return r >= utf8.RuneSelf }) {
-		return cell, false
+func Legible(cell string) (text string, guessed bool) {
+	var bits byte
+	for _, b := range []byte(cell) {
+		bits |= b
+	}
+	if bits < utf8.RuneSelf {
+		return strings.TrimSpace(cell), false
 	}
 	var runes []rune
 	for i, r := range cell {
@@ -84,5 +93,5 @@ func legible(cell string) (text string, guessed bool) {
 		}
 		runes = append(runes, r)
 	}
-	return norm.NFC.String(string(runes)), guessed
+	return strings.TrimSpace(norm.NFC.String(string(runes))), guessed
 }

@@ -1,0 +1,187 @@
+// Package fetch is the stage that asks the services for today's releases, and stores those that pass its guards.
+package fetch
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/vindima/vindima/ingest/services"
+	"github.com/vindima/vindima/internal/workspace"
+	"github.com/vindima/vindima/series"
+	"github.com/vindima/vindima/vintages"
+)
+
+// A Status says what became of a series.
+type Status string
+
+// The statuses.
+const (
+	First     Status = "first"
+	Changed   Status = "changed"
+	Unchanged Status = "unchanged"
+	Aside     Status = "aside"
+	Failed    Status = "failed"
+)
+
+// An Outcome is what a fetch did for one series.
+type Outcome struct {
+	Series, Source string
+	Status         Status
+	// Err is why it failed or was kept aside.
+	Err      error
+	Warnings []string
+
+	Service string
+	Entry   int64
+	Newest  series.Release
+	// Changes sets the newest release against the one that was newest before.
+	Changes series.Changes
+}
+
+// A Stage fetches for one workspace.
+type Stage struct {
+	Workspace *workspace.Workspace
+	Now       func() time.Time
+	// Progress is told how many series are done. It may be nil.
+	Progress func(done, total int)
+}
+
+// Fetch stores the named series, or all that have a source, each as soon as it is in.
+// One that fails does not stop the others.
+func (s Stage) Fetch(ctx context.Context, names []string) ([]Outcome, error) {
+	wanted, err := s.Workspace.Sourced(names)
+	if err != nil {
+		return nil, err
+	}
+	snapshot, err := s.Workspace.Snapshot(ctx)
+	if err != nil {
+		return nil, err
+	}
+	f := fetcher{s, services.NewClient(s.Workspace.Services), snapshot}
+	outcomes := make([]Outcome, len(wanted))
+	s.sideBySide(ctx, wanted, func(i int) {
+		o := &outcomes[i]
+		o.Series, o.Source = wanted[i].Name, wanted[i].Source.String()
+		if err := f.one(ctx, wanted[i], o); err != nil {
+			o.Status, o.Err = Failed, err
+		}
+	})
+	return outcomes, ctx.Err()
+}
+
+// sideBySide does the series of one service one after another, and those of different services at once.
+func (s Stage) sideBySide(ctx context.Context, all []workspace.Sourced, do func(i int)) {
+	lanes := map[string][]int{}
+	for i, wanted := range all {
+		service := wanted.Source.Services()[0]
+		lanes[service] = append(lanes[service], i)
+	}
+	var running sync.WaitGroup
+	var mu sync.Mutex
+	done := 0
+	for _, lane := range lanes {
+		running.Go(func() {
+			for i := 0; i < len(lane) && ctx.Err() == nil; i++ {
+				do(lane[i])
+				mu.Lock()
+				if done++; s.Progress != nil {
+					s.Progress(done, len(all))
+				}
+				mu.Unlock()
+			}
+		})
+	}
+	running.Wait()
+}
+
+type fetcher struct {
+	Stage
+	client   *services.Client
+	snapshot *vintages.Snapshot
+}
+
+// everAfter is later than any vintage.
+var everAfter = series.NewDate(9999, 12, 31)
+
+// held returns the release that is in view on a day, as it was stored, or an empty one.
+func (f fetcher) held(ctx context.Context, name string, day series.Date) (series.Release, vintages.Vintage, error) {
+	v, ok, err := f.snapshot.Latest(ctx, name, day)
+	release := series.Release{Name: name, Vintage: v.Day}
+	if ok {
+		release.Series, err = f.snapshot.Read(ctx, v)
+	}
+	return release, v, err
+}
+
+func (f fetcher) one(ctx context.Context, wanted workspace.Sourced, o *Outcome) error {
+	before, v, err := f.held(ctx, wanted.Name, everAfter)
+	if err != nil {
+		return err
+	}
+	signature, known := o.Source+" via ", false
+	if v.Entry != 0 {
+		entry, err := f.Workspace.Store.Entry(ctx, v.Entry)
+		if err != nil {
+			return err
+		}
+		known = entry.Kind != vintages.Import && strings.HasPrefix(entry.Note, signature)
+	}
+	request := services.Request{Name: wanted.Name, Source: wanted.Source, Today: series.DateOf(f.Now()), Held: before.Series}
+	if known {
+		request.Since = before.Vintage
+	}
+	result, err := f.client.Fetch(ctx, request)
+	if err != nil {
+		return err
+	}
+	now := f.Now()
+	if !result.Dated {
+		result.Releases[0].Vintage = series.DateOf(now) // midnight may have passed
+	}
+	o.Service, o.Warnings, o.Newest = result.Service, result.Warnings, result.Releases[len(result.Releases)-1]
+	o.Changes = series.Compare(before.Series, o.Newest.Series)
+
+	batch := vintages.Batch{Kind: vintages.Fetch, Source: result.URL, Note: signature + result.Service, Undated: !result.Dated, Payload: vintages.NewPayload()}
+	if batch.Releases, err = f.screen(ctx, result, wanted.Source.Forecasts(), known, o); err != nil {
+		return err
+	}
+	switch {
+	case o.Err != nil:
+		o.Status, batch.Kind, batch.Note = Aside, vintages.Aside, batch.Note+": "+o.Err.Error()
+	case v.Entry == 0:
+		o.Status = First
+	case len(batch.Releases) == 1 && before.Series.Equal(o.Newest.Series):
+		o.Status = Unchanged
+	default:
+		o.Status = Changed
+	}
+	if err := result.WritePayload(batch.Payload); err != nil {
+		return err
+	}
+	receipts, err := f.Workspace.Store.Append(ctx, now, batch)
+	if err != nil {
+		return err
+	}
+	if o.Entry = receipts[0].Entry; !known && wanted.Title != "" {
+		if _, doubt := checkTitle(ctx, f.client, wanted, result); doubt != "" {
+			o.Warnings = append(slices.Clone(o.Warnings), doubt)
+		}
+	}
+	return nil
+}
+
+// checkTitle returns the service's title, and a doubt if it differs from the catalogue's or cannot be had.
+func checkTitle(ctx context.Context, client *services.Client, wanted workspace.Sourced, result services.Result) (title, doubt string) {
+	title, err := client.Title(ctx, wanted.Source, result)
+	switch {
+	case err != nil:
+		return "", fmt.Sprintf("its title could not be checked (%v); `vindima fetch --check %s` tries again", err, wanted.Name)
+	case title != "" && wanted.Title != "" && !services.SameTitle(wanted.Title, title):
+		return title, fmt.Sprintf("its title in series.csv is %q, but the service calls %s %q; check the code", wanted.Title, wanted.Source, title)
+	}
+	return title, ""
+}
