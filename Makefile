@@ -1,7 +1,7 @@
 GOLANGCI_VERSION := v2.15.0
 GOLANGCI := bin/golangci-lint-$(GOLANGCI_VERSION)
 
-.PHONY: build demo test lint bench clean
+.PHONY: build demo test lint bench fuzz clean
 
 build:
 	go build -o bin/vindima ./cmd/vindima
@@ -26,6 +26,13 @@ $(GOLANGCI):
 
 bench:
 	go test -run '^$$' -bench . -benchtime 5s -p 1 ./vintages ./internal/backtest
+	go test -run '^$$' -bench Import -benchtime 1x -timeout 30m ./cmd/vindima
 
 clean:
 	rm -rf bin vindima-demo
+
+FUZZTIME := 1m
+fuzz:
+	go test -run '^$$' -fuzz Label -fuzztime $(FUZZTIME) ./ingest/internal/notation
+	go test -run '^$$' -fuzz Number -fuzztime $(FUZZTIME) ./ingest/internal/notation
+	go test -run '^$$' -fuzz Layouts -fuzztime $(FUZZTIME) ./ingest/files

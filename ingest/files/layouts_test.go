@@ -227,32 +227,3 @@ func TestNoRowIsLostInSilence(t *testing.T) {
 		}
 	}
 }
-
-func FuzzLayouts(f *testing.F) {
-	for _, seed := range []string{
-		"series;period;vintage;value\na;2020Q1;2020-06;1.234,5\n", "period,2020-05-29,G_20200901\n2019Q4,1,2\n01/02/2020,,3\n",
-		"Tabela 1 - x\nVariável - y\n;2019;2020\n;I;II\na;-;2\nFonte\n", "Ano;Mês;a\n2019;12;1\n;jan;2\n", "Data;jan/2017 a mar/2017\n11/11/2016;1\n",
-		"date,G,realtime_start,realtime_end\n2019-01-01,1,2020-01-01,2020-02-01\n2019-04-01,.,2020-01-05,\n", `{"a":{"2020Q1":1},"b":[[1]]}`, `[{"data":"01/01/2020","valor":"1"}]`,
-		"Indicador,Data,DataReferencia,Mediana,baseCalculo\nx,2020-01-03,2/2020,1,0\n", "Ano;Jan;Fev;Mar;Abr\n2019;1;2;3;4\n",
-	} {
-		f.Add(seed, uint8(0))
-	}
-	f.Fuzz(func(t *testing.T, content string, flags uint8) {
-		options := files.Options{DayFirst: flags&1 != 0, VintageRows: flags&2 != 0, Frequency: series.Frequency(flags >> 2 & 7 % 5), MixedFrequencies: flags&32 != 0}
-		if flags&64 != 0 {
-			options.Column = "a"
-		}
-		file, err := read("x.csv", content, options)
-		if err != nil {
-			testkit.Fails(t, err, "x.csv")
-			if strings.Contains(err.Error(), "runtime error") && !strings.ContainsAny(content[:1], "P\xD0A\xFF") {
-				t.Fatal(err)
-			}
-		}
-		for i, r := range file.Releases {
-			if r.Name == "" || r.Series.Len() == 0 || i > 0 && r.Name == file.Releases[i-1].Name && r.Vintage <= file.Releases[i-1].Vintage {
-				t.Fatalf("the store would refuse %s", describe(file.Releases))
-			}
-		}
-	})
-}

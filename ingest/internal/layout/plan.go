@@ -79,6 +79,11 @@ func (p *plan) dated() bool {
 	return p.vintage != none || slices.ContainsFunc(p.columns, func(c column) bool { return c.vintage != "" })
 }
 
+// datesLike reports whether two tables give their vintages in the same way, so that a series may run on from one to the other.
+func (p *plan) datesLike(other *plan) bool {
+	return p.dated() == other.dated() && p.surveys == other.surveys && (p.until == none) == (other.until == none)
+}
+
 // periodOf returns the label of a row's period, given the year last seen.
 func (p *plan) periodOf(row grid.Row, year string) string {
 	if p.part == none {

@@ -76,6 +76,10 @@ func (s *scanner) trackOf(c column, here place) (*track, error) {
 		key.name = cmp.Or(key.name, s.plan.fallback, s.Series)
 	}
 	if t := s.tracks[key]; t != nil {
+		if t.plan != s.plan && !t.plan.datesLike(s.plan) {
+			return nil, fmt.Errorf("%s is in the table at %s too, which gives its vintages in another way; save each table in a file of its own",
+				key.name, t.first.table.Where(t.first.line))
+		}
 		return t, nil
 	}
 	t := &track{trackKey: key, first: here, plan: s.plan}

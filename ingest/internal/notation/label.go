@@ -66,7 +66,7 @@ func ParseLabel(cell string, thisYear int) (l Label, ok bool) {
 		return Label{}, false
 	}
 	l = split(text, thisYear).label()
-	l.Weak = number.MatchString(text)
+	l.Weak = number.MatchString(strings.TrimSuffix(text, "."))
 	return l, !l.period.IsZero() || l.either[0] != 0 || l.numbered.N > 0
 }
 
