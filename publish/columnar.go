@@ -24,7 +24,8 @@ type recordWriter interface {
 // WriteParquet writes the named columns as text and the others as float64. An unknown value is null.
 func (t Table) WriteParquet(w io.Writer, text ...string) error {
 	schema := t.schema(text)
-	properties := parquet.NewWriterProperties(parquet.WithCompression(compress.Codecs.Snappy))
+	// The library's default calls the root repeated, and some readers then take every column for a list.
+	properties := parquet.NewWriterProperties(parquet.WithCompression(compress.Codecs.Snappy), parquet.WithRootRepetition(parquet.Repetitions.Required))
 	file, err := pqarrow.NewFileWriter(schema, &appender{Writer: w}, properties, pqarrow.DefaultWriterProps())
 	if err != nil {
 		return err

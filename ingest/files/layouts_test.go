@@ -50,9 +50,10 @@ func check(t *testing.T, examples ...example) {
 
 // savings returns a table, written with commas and dots, as people's programs would save it.
 func savings(clean string) []string {
+	corner, rest, _ := strings.Cut(clean, ",")
 	brazilian := strings.NewReplacer(",", ";", ".5", ",5").Replace(clean)
 	return []string{
-		clean, brazilian, strings.ToUpper(clean[:strings.Index(clean, ",")]) + clean[strings.Index(clean, ","):],
+		clean, brazilian, strings.ToUpper(corner) + "," + rest,
 		strings.ReplaceAll(clean, ",", "\t"),
 		"\uFEFF" + strings.ReplaceAll(brazilian, "\n", " ;\r\n;;\r\n"),
 		testkit.Must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(brazilian)),
@@ -118,12 +119,16 @@ func TestEveryLayoutOfOneSnapshotAsSaved(t *testing.T) {
 }
 
 func TestPublishersConventions(t *testing.T) {
+	const legend = "Fonte: IBGE\nNotas\n1 - Dados de 2019; ver 2020\nLegenda\nSímbolo;Significado\n-;\"Zero.\nEx: nada\"\n0;Zero arredondado\nX;Inibido\n...;Falta\n"
 	const sidra = "Tabela 1 - Preços\nVariável - Variação (%)\nBrasil;Mês\n;janeiro 2020;fevereiro 2020\nBrasil;-;1,234\nFonte: IBGE\n\n" +
 		"Tabela 1 - Preços\nVariável - Número-índice\nBrasil;Mês\n;janeiro 2020;fevereiro 2020\nBrasil;-;100\nFonte: IBGE\nLegenda\n-;Zero absoluto\n"
 	check(t,
 		example{name: "s.csv", content: sidra, warning: "read as zero",
 			want: "Número-índice - Brasil@2021-03-15 2020-02=100; Variação (%) - Brasil@2021-03-15 2020-01=0 2020-02=1.234"},
 		example{name: "s.csv", content: sidra, options: files.Options{Column: "numero indice", Series: "p"}, want: "p@2021-03-15 2020-02=100"},
+		example{name: "s.csv", content: "Tabela 1 - PIB\nTrimestre;Setores\n;PIB\n1º trimestre 2020;1\n" + legend, want: "PIB@2021-03-15 2020Q1=1"},
+		example{name: "s.csv", content: "Tabela 1 - PNAD\nNível;Cód.;Local;Taxa;;Pessoas\nNível;Cód.;Local;nov-dez-jan 2020;dez-jan-fev 2020;nov-dez-jan 2020\nBR;1;Brasil;1;2;3\n" + legend,
+			want: "Brasil - Pessoas@2021-03-15 2020-01=3; Brasil - Taxa@2021-03-15 2020-01=1 2020-02=2"},
 		example{name: "STP-20200312091217949.csv", content: "Data;12 - Taxa - %;13 - Saldo\n01/02/2020;-;1.234 \n01/03/2020;1;2\nFonte;BCB;BCB\n",
 			options: files.Options{Only: []string{"13"}}, want: "13@2020-03-12 2020-02=1234", warning: "2020-03 had not ended"},
 		example{name: "bcdata.sgs.433.csv", content: "\"data\";\"valor\"\n\"01/02/2020\";\"1,234\"\n\"01/03/2020\";\"2\"\n", want: "433@2021-03-15 2020-02=1.234 2020-03=2"},
@@ -146,6 +151,11 @@ func TestPublishersConventions(t *testing.T) {
 		example{name: "c.csv", content: "Período;INDÚSTRIA;;PIB\n;Extrativa;Total;\n2019;9;9;9\n2020.I;1;2;3\n", options: files.Options{Only: []string{"industria total", "pib"}},
 			want: "INDÚSTRIA - Total@2021-03-15 2020Q1=2; PIB@2021-03-15 2020Q1=3"},
 		example{name: "c.csv", content: "Data;a;b\n2020Q1;1;2\n2020Q2;3", want: "a@2021-03-15 2020Q1=1 2020Q2=3; b@2021-03-15 2020Q1=2", warning: "line 3 has fewer cells"},
+		example{name: "c.csv", content: "series,period,value\n,,(R$)\na,2020Q1,1\n,,(R$)\na,2020Q2,2\nTotal,,3\n", want: "a@2021-03-15 2020Q1=1 2020Q2=2"},
+		example{name: "c.csv", content: "Data;a;b\n2020Q1;1;2\n;b;a\n2020Q2;4;3\n", want: "a@2021-03-15 2020Q1=1 2020Q2=3; b@2021-03-15 2020Q1=2 2020Q2=4"},
+		example{name: "c.json", content: "[{\"date\":\"2020Q1\",\"s\xe9rie\":1}]", want: "série@2021-03-15 2020Q1=1", warning: "Windows-1252"},
+		example{name: "g.csv", content: "period,2020Q1,2020Q2\n2019Q4,1,1\n2020Q1,2,2\n2020Q2,,3\n", warning: "models will see the future",
+			want: "g@2020-03-31 2019Q4=1 2020Q1=2; g@2020-06-30 2019Q4=1 2020Q1=2 2020Q2=3"},
 		example{name: "c.csv", content: "Data;a;a\n2020Q1;1;2\n", options: files.Options{Column: "C"}, want: "a (column C)@2021-03-15 2020Q1=2", warning: "repeated"},
 		example{name: "c.csv", content: "Data;a;Data;b\n2020Q1;1;2019Q1;2\n", want: "a@2021-03-15 2020Q1=1", warning: "from C on have dates of their own"},
 	)
@@ -208,6 +218,7 @@ func TestNoRowIsLostInSilence(t *testing.T) {
 		start + "2020Q1,1,3\n":                           "x.csv:3: two values for b at 2020Q1",
 		start + "2020-04,1,3\n":                          "x.csv:3: mixed frequencies",
 		"date,a,b\n2020Q5,1,2\n2020Q2,1,2\n2020Q3,1,2":   `x.csv:2: "2020Q5" is not a period`,
+		"date,a\n43861,1\n":                              `x.csv:2: there is no header with periods under it: "43861" is none`,
 		"date,a\n2020Q1,R$ 1\n":                          "is not a finite number",
 		"date,a\n13/01/2020,1\n01/14/2020,2\n":           `x.csv:3: the day and the month in "01/14/2020" are in another order`,
 		"date,a\n2019-01-01,1\n2019-07-01,2\n":           "half-year",

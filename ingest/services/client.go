@@ -77,7 +77,7 @@ func Parse(code string) (Source, error) {
 	kind, rest, _ := strings.Cut(code, ":")
 	parse, known := kinds[strings.ToLower(strings.TrimSpace(kind))]
 	if !known {
-		return Source{}, fmt.Errorf("the source %q names no service; begin it with sgs:, ibge:, focus:, ipea: or oecd:", code)
+		return Source{}, fmt.Errorf("the source %q names no service; begin it with sgs, ibge, focus, ipea or oecd and a colon, as in sgs:433", code)
 	}
 	s, err := parse(strings.TrimSpace(rest))
 	if err != nil {

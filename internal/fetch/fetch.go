@@ -4,7 +4,6 @@ package fetch
 import (
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -34,6 +33,8 @@ type Outcome struct {
 	// Err is why it failed or was kept aside.
 	Err      error
 	Warnings []string
+	// Stale is set if the service has long had nothing new. A dead series is served like a live one.
+	Stale bool
 
 	Service string
 	Entry   int64
@@ -143,7 +144,7 @@ func (f fetcher) one(ctx context.Context, wanted workspace.Sourced, o *Outcome) 
 		result.Releases[0].Vintage = series.DateOf(now) // midnight may have passed
 	}
 	o.Service, o.Warnings, o.Newest = result.Service, result.Warnings, result.Releases[len(result.Releases)-1]
-	o.Changes = series.Compare(before.Series, o.Newest.Series)
+	o.Changes, o.Stale = series.Compare(before.Series, o.Newest.Series), stale(o.Newest, result.Dated, wanted.Rule, request.Today)
 
 	batch := vintages.Batch{Kind: vintages.Fetch, Source: result.URL, Note: signature + result.Service, Undated: !result.Dated, Payload: vintages.NewPayload()}
 	if batch.Releases, err = f.screen(ctx, result, wanted.Source.Forecasts(), known, o); err != nil {
@@ -168,7 +169,7 @@ func (f fetcher) one(ctx context.Context, wanted workspace.Sourced, o *Outcome) 
 	}
 	if o.Entry = receipts[0].Entry; !known && wanted.Title != "" {
 		if _, doubt := checkTitle(ctx, f.client, wanted, result); doubt != "" {
-			o.Warnings = append(slices.Clone(o.Warnings), doubt)
+			o.Warnings = append(o.Warnings, doubt)
 		}
 	}
 	return nil

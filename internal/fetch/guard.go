@@ -6,6 +6,7 @@ import (
 
 	"github.com/vindima/vindima/ingest/services"
 	"github.com/vindima/vindima/series"
+	"github.com/vindima/vindima/vintages"
 )
 
 // screen returns the releases to store, and sets o.Err if they must be kept aside. Of a
@@ -54,4 +55,16 @@ func lostHistory(before series.Release, after series.Series) error {
 		return fmt.Errorf("the reply lacks %d of the %d values in the vintage of %s, from %s to %s", n, before.Series.Len(), before.Vintage, lost[0], lost[n-1])
 	}
 	return nil
+}
+
+// stale reports whether the next period, or the next release of a dated history, is over two months late.
+func stale(newest series.Release, dated bool, rule vintages.Rule, today series.Date) bool {
+	const grace, usualDelay = 62, 92
+	due := newest.Series.Last().Add(1).LastDay() + usualDelay
+	if dated {
+		due = newest.Vintage
+	} else if rule.HasDelay {
+		due += series.Date(rule.Delay) - usualDelay
+	}
+	return today > due+grace
 }

@@ -6,11 +6,13 @@ import (
 
 	"github.com/vindima/vindima/ingest/services"
 	"github.com/vindima/vindima/internal/usage"
+	"github.com/vindima/vindima/vintages"
 )
 
 // A Sourced is a series that can be fetched.
 type Sourced struct {
 	Name, Title string
+	Rule        vintages.Rule
 	Source      services.Source
 }
 
@@ -33,7 +35,7 @@ func (w *Workspace) Sourced(names []string) ([]Sourced, error) {
 		if err != nil {
 			return nil, usage.Errorf("%s:%d: %w", file, entry.line, err)
 		}
-		all = append(all, Sourced{entry.Name, entry.Title, source})
+		all = append(all, Sourced{entry.Name, entry.Title, entry.Rule, source})
 	}
 	return all, nil
 }

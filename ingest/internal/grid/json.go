@@ -9,6 +9,9 @@ import (
 	"iter"
 	"slices"
 	"strconv"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
 )
 
 // A member is a key of an object, or the position in an array, with its value.
@@ -49,6 +52,11 @@ func jsonCell(value json.RawMessage) Cell {
 }
 
 func openJSON(data []byte, name string) ([]*Table, error) {
+	warning := ""
+	if !utf8.Valid(data) {
+		data, _ = charmap.Windows1252.NewDecoder().Bytes(data) // which takes any byte
+		warning = name + " is not UTF-8 and is read as Windows-1252; if its names look wrong, save it as UTF-8"
+	}
 	document, err := oneDocument(data)
 	if err != nil {
 		return nil, err
@@ -58,7 +66,7 @@ func openJSON(data []byte, name string) ([]*Table, error) {
 		return nil, err
 	}
 	line := -1
-	return []*Table{{File: name, Format: JSON, Decimal: '.', next: func() ([]Cell, int, error) {
+	return []*Table{{File: name, Format: JSON, Decimal: '.', warning: func() string { return warning }, next: func() ([]Cell, int, error) {
 		cells, err := rows()
 		line++
 		return cells, line, err

@@ -13,7 +13,7 @@ func (h head) across() (*plan, error) {
 			label, ok := h.label(c)
 			return ok && plausible(label)
 		})
-		if isTitle := first == 0 && row.At(1).Empty(); first < 0 || isTitle || slices.ContainsFunc(row.Cells[first:], func(c grid.Cell) bool { return isNumber(c) && !h.isLabel(c) }) {
+		if isTitle := first == 0 && !h.isLabel(row.At(1)); first < 0 || isTitle || slices.ContainsFunc(row.Cells[first:], func(c grid.Cell) bool { return isNumber(c) && !h.isLabel(c) }) {
 			continue
 		}
 		p := newPlan("a row for each series")
@@ -42,6 +42,12 @@ func (h head) across() (*plan, error) {
 func (h head) datesAcross(p *plan, first int) error {
 	top := h.rows[p.dates:p.start]
 	p.headed = headed(top)
+	var groups grid.Row // the row above the periods, if it sets several series side by side
+	if p.dates > 0 {
+		if row := h.rows[p.dates-1]; len(row.Cells) > first+1 && !row.At(first).Empty() && slices.ContainsFunc(row.Cells[first+1:], isText) {
+			groups = row
+		}
+	}
 	for j := range p.headed {
 		if j < first {
 			p.headed[j] = true
@@ -53,7 +59,8 @@ func (h head) datesAcross(p *plan, first int) error {
 		if len(below) > 0 && h.isDate(grid.Cell{Text: withinYear(c.period, below[0], "")}) {
 			c.period, below = withinYear(c.period, below[0], ""), below[1:]
 		}
-		c.name, c.aliases = joined(below...), below
+		c.aliases = append([]string{above(groups, j, first)}, below...)
+		c.name = joined(c.aliases...)
 		if !h.isLabel(grid.Cell{Text: c.period}) {
 			if looksLikeDate(c.period) {
 				return h.errorf(p.dates, "%w", notAPeriod(c.period))

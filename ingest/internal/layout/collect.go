@@ -11,6 +11,7 @@ import (
 	"github.com/vindima/vindima/ingest/internal/grid"
 	"github.com/vindima/vindima/ingest/internal/ibge"
 	"github.com/vindima/vindima/ingest/internal/notation"
+	"github.com/vindima/vindima/series"
 )
 
 // MaxValues is the most that one file may give.
@@ -35,6 +36,7 @@ const (
 // A group is the cells of one series that share a vintage's label.
 type group struct {
 	table *grid.Table
+	label series.Period // of the vintage, once that is settled
 	cells []cell
 	until []int32 // for each cell, the label of the last day on which it stood, or none
 }
@@ -50,11 +52,11 @@ func (g *group) add(c cell) {
 // A scanner reads the rows of one table by its plan.
 type scanner struct {
 	*reader
-	table  *grid.Table
-	plan   *plan
-	slots  []slot // for each of the plan's columns
-	needed int    // cells in a row
-	ragged bool
+	table            *grid.Table
+	plan             *plan
+	slots            []slot // for each of the plan's columns
+	needed           int    // cells in a row
+	ragged, inFooter bool
 
 	context      string
 	sheetVintage int32
@@ -79,7 +81,7 @@ func (r *reader) newScanner(table *grid.Table, p *plan) (*scanner, error) {
 	r.marks.expect(p.conventions)
 	if label, ok := notation.ParseLabel(table.Sheet, r.thisYear); ok && !label.Weak && r.severalSheets && !p.dated() && r.Vintage.IsZero() {
 		s.sheetVintage, _ = r.vintages.find(table.Sheet, r.last)
-		r.datedSheets[table] = s.sheetVintage
+		r.datedSheets[table] = true
 		r.notef("each sheet's name is its vintage")
 	} else if r.severalSheets && !p.dated() {
 		s.context = cmp.Or(s.context, table.Sheet)

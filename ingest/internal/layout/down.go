@@ -151,7 +151,7 @@ func (h head) sortColumns(p *plan, top []grid.Row) error {
 			if p.vintage == none && h.Vintage.IsZero() {
 				return h.errorf(p.start-1, "the column %q has dates; if they are the vintages, name it vintage, and otherwise remove it or give --vintage", joined(own...))
 			}
-		case anyIsOneOf(own, seriesWords) || texts && !numbers && j < dates:
+		case anyIsOneOf(own, seriesWords) && (j < dates || !numbers) || texts && !numbers && j < dates:
 			p.names, p.sparse = append(p.names, j), true
 		case texts && !numbers && h.mostlyText(p.start, j) && len(p.headed) > 2:
 			h.warnf("the column %q has no numbers, and is left out", joined(own...))

@@ -17,6 +17,8 @@ type finisher struct {
 	assembler
 	labels []series.Period // of the vintages
 	file   File
+
+	warnedOfLabels bool
 }
 
 func (r *reader) finish() (File, error) {
@@ -105,8 +107,15 @@ func (f *finisher) addRelease(t *track, vintage series.Date, g *group, frequency
 	} else if err != nil {
 		return err
 	}
-	if id, dated := f.datedSheets[g.table]; dated && release.Series.Len() > 0 && tooEarly(f.labels[id], []series.Series{release.Series}) {
-		return g.table.Errorf(1, "the sheet's name cannot be its vintage, since values for then or later were not out yet; import each sheet with --sheet and --vintage")
+	if !g.label.IsZero() && release.Series.Len() > 0 && tooEarly(g.label, []series.Series{release.Series}) {
+		if f.datedSheets[g.table] {
+			return g.table.Errorf(1, "the sheet's name cannot be its vintage, since values for then or later were not out yet; import each sheet with --sheet and --vintage")
+		}
+		if release.Series.Last().LastDay() == vintage && !f.warnedOfLabels { // one that runs further is a forecast
+			f.warnedOfLabels = true
+			f.warnf("the vintage %s of %s has a value for %s, which was not out by then; if the vintages are named after their last period, "+
+				"models will see the future, so give them the days of their release", g.label, t.name, release.Series.Last())
+		}
 	}
 	g.cells, f.file.Releases = nil, append(f.file.Releases, release)
 	return nil

@@ -95,6 +95,12 @@ func (h head) recognise() (*plan, error) {
 			return p, err
 		}
 	}
+	for i, row := range h.rows[:max(0, len(h.rows)-1)] {
+		if j := headerOf(row).find(periodWords...); j != none && !h.rows[i+1].At(j).Empty() && !h.isLabel(h.rows[i+1].At(j)) {
+			return nil, h.errorf(i+1, "%w with periods under it: %s is none; write it as 2015, 2015Q1, 2015-03 or 2015-03-31, or format it as a date",
+				lines.ErrNoHeader, notation.Quote(h.rows[i+1].At(j).String()))
+		}
+	}
 	return nil, fmt.Errorf("%s: %w with periods under it or in it; the plain form is series,period,vintage,value, and docs/importing.md has the others",
 		h.table.Where(1), lines.ErrNoHeader)
 }

@@ -129,7 +129,7 @@ type reader struct {
 	file          string
 	thisYear      int
 	severalSheets bool
-	datedSheets   map[*grid.Table]int32 // the label of each whose name is its vintage
+	datedSheets   map[*grid.Table]bool // those whose name is their vintage
 
 	periods, vintages labels
 	marks             marks
@@ -144,7 +144,7 @@ type reader struct {
 func newReader(file string, options Options) *reader {
 	thisYear, _, _ := options.Today.Civil()
 	return &reader{
-		Options: options, file: file, thisYear: thisYear, tracks: map[trackKey]*track{}, datedSheets: map[*grid.Table]int32{},
+		Options: options, file: file, thisYear: thisYear, tracks: map[trackKey]*track{}, datedSheets: map[*grid.Table]bool{},
 		periods: labels{thisYear: thisYear}, vintages: labels{thisYear: thisYear}, marks: marks{decided: options.Decimal},
 	}
 }

@@ -41,7 +41,7 @@ func (h head) long() (*plan, error) {
 			continue
 		}
 		p := newPlan("long table")
-		p.start, p.headed = i+1, headed(h.rows[i:i+1])
+		p.long, p.start, p.headed = true, i+1, headed(h.rows[i:i+1])
 		p.period, p.vintage, p.until = names.find(periodWords...), names.find(vintageWords...), names.find(untilWords...)
 		if year := names.find(yearWords...); year != none && partWords[names[p.period]] != "" && !h.has(p.start, p.period, h.isLabel) {
 			p.period, p.part, p.partUnit = year, p.period, partWords[names[p.period]]

@@ -14,6 +14,9 @@ func (h head) nameColumns(p *plan, top []grid.Row) {
 	naming := slices.IndexFunc(top, func(row grid.Row) bool {
 		return isOneOf(row.At(p.period).String(), periodWords) && !slices.ContainsFunc(p.columns, func(c column) bool { return row.At(c.at).Empty() })
 	})
+	if h.titled(p, sidraTitle) { // there that row names the classification
+		naming = none
+	}
 	type heading struct {
 		row  int
 		text string

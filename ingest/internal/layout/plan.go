@@ -15,6 +15,7 @@ const none = -1
 // A plan says where the values of one table are, and what each belongs to.
 type plan struct {
 	kind  string // for people
+	long  bool   // its headings say which column has the values
 	start int    // the first row of values, among those that were looked at
 	// dates is the row whose cells are the dates of the columns, or none.
 	dates int

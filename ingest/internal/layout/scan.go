@@ -71,56 +71,63 @@ func (r *reader) readTable(table *grid.Table) error {
 
 // scan reads the rows of one table, and returns the plan of the next, if there is one.
 func (s *scanner) scan(rows *cursor) (*plan, error) {
-	// People do sums below a sheet's table. Numbers with no date are that, unless the table goes on after them.
-	var undated error
-	for afterData := true; ; {
+	var barrier error // what a row of data would be after the rows since the last
+	for begun, afterData := false, false; ; {
 		row, err := rows.next()
-		if errors.Is(err, io.EOF) {
-			if undated != nil {
-				s.warnf("numbers with no date below the table of %s are left out", cmp.Or(s.table.Sheet, s.file))
-			}
+		switch {
+		case errors.Is(err, io.EOF):
 			return nil, nil
-		} else if err != nil {
+		case err != nil:
 			return nil, err
-		}
-		if s.isData(row) {
-			if undated != nil {
-				return nil, undated
+		case s.isData(row):
+			if barrier != nil {
+				return nil, barrier
 			}
-			if err := s.add(row); err != nil {
-				return nil, s.table.Errorf(row.Line, "%w", err)
-			}
-			afterData = true
-			continue
-		}
-		if afterData {
+			begun, afterData, s.inFooter, err = true, true, false, s.add(row)
+		case afterData:
 			afterData = false
 			rows.putBack(row)
 			if next := s.nextTable(rows.peek()); next != nil {
 				return next, nil
 			}
-			continue
+		default:
+			var final error
+			if final, err = s.passOver(row); begun && barrier == nil && final != nil {
+				barrier = s.table.Errorf(row.Line, "%w", final)
+			}
 		}
-		if err := s.checkAside(row); errors.Is(err, errNoDate) && s.table.Format == grid.Workbook {
-			undated = cmp.Or(undated, s.table.Errorf(row.Line, "%w", err))
-		} else if err != nil {
+		if err != nil {
 			return nil, s.table.Errorf(row.Line, "%w", err)
-		}
-		if s.plan.period == none && s.plan.vintage == none {
-			s.section = joined(row.At(0).String())
 		}
 	}
 }
 
+// passOver takes a row that is not data. If it can be left out only below the
+// table, final is the error for the case that the table goes on.
+func (s *scanner) passOver(row grid.Row) (final, err error) {
+	if s.plan.period == none && s.plan.vintage == none {
+		s.section = joined(row.At(0).String())
+	}
+	if err = s.checkAside(row); errors.Is(err, errNoDate) && s.table.Format == grid.Workbook { // people do sums there
+		s.warnf("numbers with no date below the table of %s are left out", s.table.Sheet)
+		return err, nil
+	}
+	if columns := s.plan.columns; len(columns) > 1 && slices.ContainsFunc(columns[1:], func(c column) bool { return isText(row.At(c.at)) }) {
+		final = errors.New("the row seems to head other columns than those above it; remove it, or save each table in a file of its own")
+	}
+	return final, err
+}
+
 // nextTable returns the plan of a table that begins among the rows, if nothing before its values can be a value of this one.
 func (s *scanner) nextTable(rows []grid.Row) *plan {
-	quiet := *s.reader // a look that comes to nothing leaves no remark
+	quiet, ahead := *s.reader, *s // a look that comes to nothing leaves no trace
+	ahead.reader = &quiet
 	next, err := head{&quiet, s.table, rows}.recognise()
-	if err != nil {
+	if err != nil || s.plan.long && !next.long {
 		return nil
 	}
 	for i, row := range rows[:next.start] {
-		if i != next.dates && s.checkAside(row) != nil {
+		if i != next.dates && ahead.checkAside(row) != nil {
 			return nil
 		}
 	}
@@ -171,11 +178,11 @@ func (s *scanner) checkAside(row grid.Row) error {
 	if p.period == none {
 		date, wrong = row.At(p.vintage).String(), notAVintage
 	}
-	footer := beginsWithOneOf(row.At(0).Text, footerWords) && len(p.names) == 0 || beginsWithOneOf(date, footerWords)
+	footer := beginsWithOneOf(row.At(0).Text, footerWords) && (len(p.names) == 0 || date == "") || beginsWithOneOf(date, footerWords)
 	if !footer && date == "" && s.hasValue(row) {
 		return errNoDate
 	}
-	if !footer && (s.hasValue(row) || looksLikeDate(date)) {
+	if s.inFooter = s.inFooter || footer; !footer && (s.hasValue(row) || looksLikeDate(date) && !s.inFooter) {
 		return wrong(date)
 	}
 	if footer && s.hasValue(row) {

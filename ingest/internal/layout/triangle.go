@@ -78,9 +78,9 @@ func (h head) triangle(p *plan, top []grid.Row) (bool, error) {
 		}
 	}
 	switch {
-	case p.period != none && p.vintage != none || 2*len(odd) >= len(dated) && !slices.ContainsFunc(odd, looksLikeDate) || len(odd) == len(dated):
+	case p.period != none && p.vintage != none || len(odd) == len(dated):
 		return false, nil
-	case len(odd) > 0 && labelled && 2*len(odd) >= len(dated):
+	case 2*len(odd) >= len(dated) && (labelled || slices.ContainsFunc(odd, func(heading string) bool { return !looksLikeDate(heading) })):
 		return false, nil
 	case len(odd) > 0:
 		return false, h.table.Errorf(top[at].Line, "the other headings are dates, and %s is not; correct it or remove its column", notation.Quote(odd[0]))

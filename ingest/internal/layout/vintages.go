@@ -46,7 +46,7 @@ func (r *reader) byDay(t *track, labels []series.Period) (map[series.Date]*group
 			if err := r.checkVintage(labels[id], r.vintages.seen[id]); err != nil {
 				return nil, err
 			}
-			day = labels[id].LastDay()
+			g.label, day = labels[id], labels[id].LastDay()
 		}
 		if first := days[day]; first != nil {
 			g.cells, g.until = append(first.cells, g.cells...), append(first.until, g.until...)
