@@ -141,6 +141,10 @@ func TestPublishersConventions(t *testing.T) {
 			{"realtime_start":"2020-01-10","realtime_end":"2020-01-31","date":"2018-01-01","value":"1"},
 			{"realtime_start":"2020-03-01","realtime_end":"9999-12-31","date":"2018-01-01","value":"3"},
 			{"realtime_start":"2020-01-10","realtime_end":"9999-12-31","date":"2019-01-01","value":"2"}]}`},
+		example{name: "GDP_all.csv", content: "realtime_start,date,value\n2020-01-10,2017,1\n2020-01-10,2018,2\n2020-02-01,2018,3\n2020-03-01,2017,.\n2020-03-01,2019,4\n",
+			want: "GDP@2020-01-10 2017=1 2018=2; GDP@2020-02-01 2017=1 2018=3; GDP@2020-03-01 2018=3 2019=4"},
+		example{name: "new.csv", content: "date,G_20180110,G_20190110,G_20200110\n2015,1,,\n2016,2,,\n2017,3,,\n2018,,4,\n2019,,,5\n", warning: "only what changed",
+			want: "G@2018-01-10 2015=1 2016=2 2017=3; G@2019-01-10 2018=4; G@2020-01-10 2019=5"},
 		// Carnival delays the publication, and the survey of the running week is not public.
 		example{name: "f.csv", content: "IPCA - variação % - Mediana\nData;fev/2020;mar/2020\n20/02/2020;0,1;0,2\n21/02/2020; ;0,3\n15/03/2021; ;9\n",
 			want: "IPCA@2020-02-26 2020-03=0.3", warning: "not published until 2021-03-22"},
@@ -218,6 +222,7 @@ func TestNoRowIsLostInSilence(t *testing.T) {
 		start + "2020Q1,1,3\n":                           "x.csv:3: two values for b at 2020Q1",
 		start + "2020-04,1,3\n":                          "x.csv:3: mixed frequencies",
 		"date,a,b\n2020Q5,1,2\n2020Q2,1,2\n2020Q3,1,2":   `x.csv:2: "2020Q5" is not a period`,
+		"date,a\n2018,1\n2019,2\n2020Q1,3\n":             "x.csv:4: mixed frequencies",
 		"date,a\n43861,1\n":                              `x.csv:2: there is no header with periods under it: "43861" is none`,
 		"date,a\n2020Q1,R$ 1\n":                          "is not a finite number",
 		"date,a\n13/01/2020,1\n01/14/2020,2\n":           `x.csv:3: the day and the month in "01/14/2020" are in another order`,

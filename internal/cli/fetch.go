@@ -65,7 +65,7 @@ func (a *app) remarkOnFetch(outcomes []fetch.Outcome) error {
 			a.notef("warning: %s: %s", o.Series, warning)
 		}
 		if o.Stale {
-			a.notef("%s is stale: %s still ends at %s. The series may have been discontinued or given a new code.", o.Series, o.Source, o.Newest.Series.Last())
+			a.notef("%s is stale: %s still ends at %s. It may have been discontinued, or given a new code.", o.Series, o.Source, o.Newest.Series.Last())
 		}
 		if count[o.Status]++; o.Status == fetch.Failed {
 			a.notef("%s (%s) failed, and nothing was stored for it: %v. Check its source, or fetch it again later today.", o.Series, o.Source, o.Err)

@@ -29,7 +29,7 @@ func (h head) across() (*plan, error) {
 			continue
 		}
 		for j := range first {
-			if own := headings(h.rows[max(0, i-1):p.start], j); h.has(p.start, j, isText) && !anyIsOneOf(own, aboutWords) && !anyIsOneOf(own, words("cod, nivel")) || anyIsOneOf(own, seriesWords) {
+			if own := headings(h.rows[max(0, i-1):p.start], j); h.has(p.start, j, isText) && !anyIsOneOf(own, aboutWords) && !anyIsOneOf(own, sidraStubs) || anyIsOneOf(own, seriesWords) {
 				p.names = append(p.names, j)
 			}
 		}

@@ -14,10 +14,10 @@ import (
 	"github.com/vindima/vindima/series"
 )
 
-// MaxValues is the most that one file may give.
-const MaxValues = 100_000_000
+// maxValues is the most that one file may give.
+const maxValues = 100_000_000
 
-var errTooManyValues = fmt.Errorf("the file gives more values than the limit of %d; split it, or pick series with --only", MaxValues)
+var errTooManyValues = fmt.Errorf("the file gives more values than the limit of %d; split it, or pick series with --only", maxValues)
 
 // A cell is a value whose period and decimal mark may still be in doubt. It has 16 bytes, and a file may have millions.
 type cell struct {
@@ -249,13 +249,13 @@ func (s *scanner) takeValue(into *cell, row grid.Row, j int) error {
 func (s *scanner) store(t *track, vintage, until int32, c cell) error {
 	g := t.group(vintage, s.table)
 	// In a long table an empty value may contradict another row. Elsewhere it is just a blank, and most of a triangle.
-	if math.IsNaN(c.value) && len(s.plan.columns) > 1 && s.plan.until == none {
+	if math.IsNaN(c.value) && len(s.plan.columns) > 1 && !s.plan.changes {
 		return nil
 	}
-	if g.add(c); s.plan.until != none {
+	if g.add(c); s.plan.changes {
 		g.until = append(g.until, until)
 	}
-	if s.values++; s.values > MaxValues {
+	if s.values++; s.values > maxValues {
 		return errTooManyValues
 	}
 	return nil

@@ -142,7 +142,7 @@ func (h head) sortColumns(p *plan, top []grid.Row) error {
 			p.vintage = j
 		case p.period == none && (h.isDate(first.At(j)) || anyIsOneOf(own, periodWords)):
 			p.period = j
-		case anyIsOneOf(own, words("datafim, unnamed 0, cod, nivel")):
+		case anyIsOneOf(own, words("datafim, unnamed 0")) || j < dates && anyIsOneOf(own, sidraStubs):
 		case len(p.columns) > 0 && h.isLabel(first.At(j)) && (anyIsOneOf(own, periodWords) || h.isDate(first.At(j))) && h.has(p.start, j+1, isNumber):
 			h.leaveOutFrom(p, j)
 			return nil

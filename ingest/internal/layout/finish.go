@@ -50,8 +50,12 @@ func (f *finisher) settle(chosen []*track) (err error) {
 	}
 	f.order, f.labels = periodOrder, f.vintageLabels(vintageOrder)
 	for _, t := range chosen {
+		before := len(f.file.Releases)
 		if err := f.addReleases(t); err != nil {
 			return err
+		}
+		if onlyChanges(f.file.Releases[before:]) {
+			f.warnf("most vintages of %s have far fewer values than an earlier one, and withdraw the rest; if the file has only what changed, get one with whole vintages", t.name)
 		}
 	}
 	if err := f.dateTheRest(custom.openEnded); err != nil {
@@ -71,8 +75,8 @@ func (f *finisher) settle(chosen []*track) (err error) {
 // addReleases makes those of one series.
 func (f *finisher) addReleases(t *track) error {
 	groups, err := f.byDay(t, f.labels)
-	if err == nil && t.plan.until != none {
-		groups, err = f.unfold(groups, f.labels)
+	if err == nil && t.plan.changes {
+		groups, err = f.unfold(groups, f.labels, t.plan.until == none)
 	} else if t.plan.surveys {
 		groups = f.published(groups)
 	}
@@ -119,6 +123,17 @@ func (f *finisher) addRelease(t *track, vintage series.Date, g *group, frequency
 	}
 	g.cells, f.file.Releases = nil, append(f.file.Releases, release)
 	return nil
+}
+
+// onlyChanges reports whether most releases have under half the values of an earlier one, and are no forecasts.
+func onlyChanges(releases []series.Release) bool {
+	longest, short := 0, 0
+	for _, r := range releases {
+		if longest = max(longest, r.Series.Len()); r.Series.Len() > 0 && 2*r.Series.Len() < longest && r.Series.Last().LastDay() < r.Vintage {
+			short++
+		}
+	}
+	return 2*short > len(releases)
 }
 
 // dateTheRest gives the file's vintage to the releases that have none of their own.

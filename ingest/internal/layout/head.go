@@ -27,6 +27,8 @@ var (
 	partWords = map[string]string{"mes": "M", "month": "M", "trimestre": "Q", "quarter": "Q"}
 	// aboutWords begin a row that says something about each column.
 	aboutWords = words("transform, transformation, transformacao, tcode, factors, unit, units, unidade, unidades")
+	// sidraStubs head the codes that SIDRA can put before the name of a place.
+	sidraStubs = words("cod, nivel")
 	// footerWords begin a row below the data that may have numbers.
 	footerWords = words("fonte, fontes, source, sources, nota, notas, note, notes, total, soma, sum, media, mean, average")
 )

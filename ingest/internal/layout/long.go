@@ -43,6 +43,9 @@ func (h head) long() (*plan, error) {
 		p := newPlan("long table")
 		p.long, p.start, p.headed = true, i+1, headed(h.rows[i:i+1])
 		p.period, p.vintage, p.until = names.find(periodWords...), names.find(vintageWords...), names.find(untilWords...)
+		if p.changes = p.vintage != none && (p.until != none || strings.HasPrefix(names[p.vintage], "realtime start")); p.changes {
+			p.kind = "ALFRED, by real-time period"
+		}
 		if year := names.find(yearWords...); year != none && partWords[names[p.period]] != "" && !h.has(p.start, p.period, h.isLabel) {
 			p.period, p.part, p.partUnit = year, p.period, partWords[names[p.period]]
 		}
@@ -79,8 +82,7 @@ func (h head) anyRows(p *plan, names header) (bool, error) {
 			others = append(others, j)
 		}
 	}
-	if value == none && p.until != none && len(others) > 0 {
-		p.kind = "ALFRED, by real-time period"
+	if value == none && p.changes && len(others) > 0 {
 		for _, j := range others {
 			p.columns = append(p.columns, column{at: j, name: h.rows[row].At(j).String()})
 		}
@@ -107,9 +109,6 @@ func (h head) anyRows(p *plan, names header) (bool, error) {
 	}
 	if name != none {
 		p.names = []int{name}
-	}
-	if p.until != none {
-		p.kind = "ALFRED, by real-time period"
 	}
 	h.valueColumn(p, value)
 	return true, nil

@@ -37,15 +37,19 @@ func (d *dater) date(t *track, groups []*group) (series.Frequency, error) {
 		return 0, err
 	}
 	var finest series.Frequency
+	years := 0
 	for i, p := range reading.Periods(labels) {
 		if d.resolved[ids[i]], finest = p, max(finest, p.Frequency()); p.IsZero() {
 			return 0, d.periods.seen[ids[i]].errorf("%w, or correct --frequency", notAPeriod(d.periods.seen[ids[i]].cell))
+		}
+		if p.Frequency() == series.Annual {
+			years++
 		}
 	}
 	var first cell
 	for _, g := range groups {
 		// IBGE puts each year's total among its quarters.
-		if !t.plan.plain && t.plan.until == none && finest != series.Annual {
+		if !t.plan.long && !t.plan.exported && finest != series.Annual && 2*years <= len(ids) {
 			n := len(g.cells)
 			if g.cells = slices.DeleteFunc(g.cells, func(c cell) bool { return d.resolved[c.period].Frequency() == series.Annual }); len(g.cells) < n {
 				d.notef("the rows for whole years, among those of a %s series, are left out", finest)
@@ -91,7 +95,7 @@ func (d *dater) reading(t *track, ids []int32, labels []notation.Label) (notatio
 		return reading, nil
 	}
 	settled, err := reading.Settle(labels)
-	if sharesDates := len(t.plan.columns) > 1 && t.plan.until == none; sharesDates && (err != nil || len(labels) < fewestDates) {
+	if sharesDates := len(t.plan.columns) > 1 && !t.plan.changes; sharesDates && (err != nil || len(labels) < fewestDates) {
 		if settled, err = reading.Settle(d.periods.all); err == nil {
 			settled, err = settled.Settle(labels)
 		}

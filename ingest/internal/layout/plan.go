@@ -25,6 +25,8 @@ type plan struct {
 	period, part, vintage, until int
 	partUnit                     string // "M" or "Q", if part may be a bare number
 	names                        []int
+	// changes is set if a row is a value that stands from its vintage on, and not part of a whole release.
+	changes bool
 	// sparse is set if a name is given only when it changes.
 	sparse bool
 	keep   func(grid.Row) bool // nil to keep every row
@@ -82,7 +84,7 @@ func (p *plan) dated() bool {
 
 // datesLike reports whether two tables give their vintages in the same way, so that a series may run on from one to the other.
 func (p *plan) datesLike(other *plan) bool {
-	return p.dated() == other.dated() && p.surveys == other.surveys && (p.until == none) == (other.until == none)
+	return p.dated() == other.dated() && p.surveys == other.surveys && p.changes == other.changes
 }
 
 // periodOf returns the label of a row's period, given the year last seen.

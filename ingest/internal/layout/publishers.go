@@ -42,7 +42,7 @@ func (h head) adoptConventions(p *plan) {
 		h.adoptSIDRA(p)
 	case corners["sasdate"]:
 		p.kind, p.order, p.ungrouped = "FRED-MD", notation.MonthFirst, true
-	case corners["observation date"] || p.until != none:
+	case corners["observation date"] || p.changes:
 		p.ungrouped = true
 		if match := fredFile.FindStringSubmatch(file); match != nil {
 			p.fallback = match[1]

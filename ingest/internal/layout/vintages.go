@@ -72,8 +72,9 @@ func (r *reader) published(surveys map[series.Date]*group) map[series.Date]*grou
 }
 
 // unfold makes whole releases of values that each stood from one day to another.
-// A release begins whenever a value does, and on the day after one ends.
-func (r *reader) unfold(starts map[series.Date]*group, labels []series.Period) (map[series.Date]*group, error) {
+// A release begins whenever a value does, and on the day after one ends. If the
+// file has no ends, a value stands until its period has another.
+func (r *reader) unfold(starts map[series.Date]*group, labels []series.Period, endless bool) (map[series.Date]*group, error) {
 	changes := map[series.Date]bool{}
 	for day, g := range starts {
 		changes[day] = true
@@ -86,15 +87,19 @@ func (r *reader) unfold(starts map[series.Date]*group, labels []series.Period) (
 	releases := map[series.Date]*group{}
 	standing := &group{}
 	for _, day := range slices.Sorted(maps.Keys(changes)) {
-		next := &group{table: standing.table}
-		for _, g := range []*group{standing, starts[day]} {
+		next, replaced := &group{table: standing.table}, map[int32]bool{}
+		for _, g := range []*group{starts[day], standing} {
 			for i := 0; g != nil && i < len(g.cells); i++ {
-				if next.table = g.table; g.until[i] == none || labels[g.until[i]].LastDay() >= day {
-					next.cells, next.until = append(next.cells, g.cells[i]), append(next.until, g.until[i])
+				c, ended := g.cells[i], g.until[i] != none && labels[g.until[i]].LastDay() < day
+				if g != standing {
+					next.table, replaced[c.period] = g.table, endless
+				}
+				if !ended && (g != standing || !replaced[c.period]) {
+					next.cells, next.until = append(next.cells, c), append(next.until, g.until[i])
 				}
 			}
 		}
-		if r.values += len(next.cells); r.values > MaxValues {
+		if r.values += len(next.cells); r.values > maxValues {
 			return nil, r.last.errorf("%w", errTooManyValues)
 		}
 		if standing.until, standing = nil, next; len(next.cells) > 0 {

@@ -12,8 +12,8 @@ import (
 	"strings"
 )
 
-// MaxReply is the most bytes that a reply may have, unpacked.
-const MaxReply = 128 << 20
+// maxReply is the most bytes that a reply may have, unpacked.
+const maxReply = 128 << 20
 
 // A Reply is what a service answered.
 type Reply struct {
@@ -35,11 +35,11 @@ func Again(err error) error { return again{error: err} }
 // Overloaded marks a failure that calls for a long back-off.
 func Overloaded(err error) error { return again{err, true} }
 
-var errTooLarge = fmt.Errorf("the reply is larger than the limit of %d MiB; name a narrower series", MaxReply>>20)
+var errTooLarge = fmt.Errorf("the reply is larger than the limit of %d MiB; name a narrower series", maxReply>>20)
 
 // readBody unpacks gzip too where the server did not say that it used it.
 func readBody(response *http.Response) ([]byte, error) {
-	if response.ContentLength > MaxReply {
+	if response.ContentLength > maxReply {
 		return nil, errTooLarge
 	}
 	body, err := readCapped(response.Body)
@@ -56,8 +56,8 @@ func readBody(response *http.Response) ([]byte, error) {
 }
 
 func readCapped(r io.Reader) ([]byte, error) {
-	body, err := io.ReadAll(io.LimitReader(r, MaxReply+1))
-	if len(body) > MaxReply {
+	body, err := io.ReadAll(io.LimitReader(r, maxReply+1))
+	if len(body) > maxReply {
 		return nil, errTooLarge
 	}
 	return body, err
