@@ -7,11 +7,16 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"syscall"
 )
 
 // WriteFolder replaces dir, as a whole, with the study's files. Only one process
 // at a time may write a given folder.
-func (r Results) WriteFolder(dir string) error {
+func (r Results) WriteFolder(dir string) error { return r.WriteFolderVia(partialName(dir), dir) }
+
+// WriteFolderVia is [Results.WriteFolder], but writes the files in the folder staging first, which
+// it clears. If that is on another file system than dir, it uses a hidden folder beside dir.
+func (r Results) WriteFolderVia(staging, dir string) error {
 	files := map[string]Table{
 		"forecasts.csv": r.ForecastTable(),
 		"accuracy.csv":  r.AccuracyTable(),
@@ -19,19 +24,22 @@ func (r Results) WriteFolder(dir string) error {
 		"skipped.csv":   remarkTable(r.Skipped),
 		"warnings.csv":  remarkTable(r.Warnings),
 	}
-	if err := replaceFolder(dir, files); err != nil {
+	err := replaceFolder(staging, dir, files)
+	if errors.Is(err, syscall.EXDEV) {
+		err = replaceFolder(partialName(dir), dir, files)
+	}
+	if err != nil {
 		return fmt.Errorf("publishing %s: %w; check that there is space and that you may write there", dir, err)
 	}
 	return nil
 }
 
-func replaceFolder(dir string, files map[string]Table) (err error) {
-	staging := partialName(dir)
+func replaceFolder(staging, dir string, files map[string]Table) (err error) {
 	if err := os.RemoveAll(staging); err != nil { // left by a process that was killed
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(staging)) }()
-	if err := os.MkdirAll(staging, 0o777); err != nil {
+	if err := errors.Join(os.MkdirAll(staging, 0o777), os.MkdirAll(filepath.Dir(dir), 0o777)); err != nil {
 		return err
 	}
 	for name, table := range files {

@@ -1,19 +1,16 @@
-// Package schedules runs the stages of the pipeline in order.
+// Package schedules runs the stages of the pipeline in order: once, or on a schedule.
 package schedules
 
 import (
 	"context"
 	"errors"
-	"fmt"
-	"runtime"
+	"log/slog"
 	"time"
 
-	"github.com/vindima/vindima/internal/backtest"
 	"github.com/vindima/vindima/internal/fetch"
-	"github.com/vindima/vindima/internal/study"
+	"github.com/vindima/vindima/internal/journal"
 	"github.com/vindima/vindima/internal/workspace"
 	"github.com/vindima/vindima/publish"
-	"github.com/vindima/vindima/vintages"
 )
 
 // A Run is one pass over the studies of a workspace.
@@ -29,15 +26,23 @@ type Run struct {
 	// Progress is told how far each study's backfill has come. It may be nil.
 	Progress func(study string, done, total int)
 
-	// Fetch puts a stage before the others, which fetches every series that has a source.
-	Fetch bool
+	// Fetch puts a stage before the others, which fetches Series or, with none, all that have a source.
+	Fetch  bool
+	Series []string
 	// FetchProgress is told how many series are done, and Fetched what became of them. Either may be nil.
 	FetchProgress func(done, total int)
 	Fetched       func([]Fetched)
+
+	// Log is told of each stage, and Reported of the whole run once it is recorded. Either may be nil.
+	Log      *slog.Logger
+	Reported func(*Report)
 }
 
 // A Fetched is what a run did for one series. Its Err is why the series failed or was kept aside.
 type Fetched = fetch.Outcome
+
+// A Report is the record of a run.
+type Report = journal.Report
 
 // An Outcome is what a run did for one study.
 type Outcome struct {
@@ -51,78 +56,45 @@ type Outcome struct {
 	Folder  string
 }
 
-// Once does the run. All its studies see the store as the fetch left it. It fails before
-// any fit if one of them is misconfigured, and before doing anything if another run is under way.
-// The fetch comes first even so, since a night's vintage cannot be had later.
+// Once does the run, and records it. All its studies see the store as the fetch left it. It fails
+// before any fit if one of them is misconfigured or another run is under way. The fetch
+// is done even so, since a night's vintage cannot be had later.
+//
+// A run that backfills and publishes then backs up and notifies, as vindima.toml says.
 func (r Run) Once(ctx context.Context) (outcomes []Outcome, err error) {
-	if r.Jobs <= 0 {
-		r.Jobs = runtime.GOMAXPROCS(0)
+	p := r.newPass(journal.Report{Cause: journal.Manual, Whole: r.Backfill && r.Publish})
+	if err = p.open(ctx); err == nil {
+		outcomes, err = p.byHand(ctx)
 	}
-	if r.Now == nil {
-		r.Now = time.Now
-	}
-	w, err := workspace.Open(ctx, r.Dir)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { err = errors.Join(err, w.Close()) }()
-	unlock, err := w.Lock(ctx)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { err = errors.Join(err, unlock()) }()
-	if r.Fetch {
-		fetched, err := fetch.Stage{Workspace: w, Now: r.Now, Progress: r.FetchProgress}.Fetch(ctx, nil)
-		if err != nil {
-			return nil, err
-		}
-		if r.Fetched != nil {
-			r.Fetched(fetched)
-		}
-	}
-	snapshot, err := w.Snapshot(ctx)
-	if err != nil {
-		return nil, err
-	}
-	studies, err := w.Studies(ctx, snapshot, r.Studies)
-	if err != nil {
-		return nil, err
-	}
-	for _, s := range studies {
-		outcome := Outcome{Study: s.Name, Models: len(s.Models)}
-		if err := r.stages(ctx, w, snapshot, s, &outcome); err != nil {
-			if ctx.Err() != nil {
-				return outcomes, ctx.Err()
-			}
-			outcome.Err = fmt.Errorf("study %s: %w", s.Name, err)
-		}
-		outcomes = append(outcomes, outcome)
-	}
-	return outcomes, nil
+	return outcomes, p.end(ctx, err)
 }
 
-func (r Run) stages(ctx context.Context, w *workspace.Workspace, snapshot *vintages.Snapshot, s *study.Study, outcome *Outcome) error {
-	b, err := backtest.New(ctx, s, w.Store, snapshot, r.Now)
-	if err != nil {
-		return err
-	}
-	if r.Backfill {
-		options := backtest.Options{Jobs: r.Jobs, RetryFailed: r.RetryFailed}
-		if r.Progress != nil {
-			options.Progress = func(done, total int) { r.Progress(s.Name, done, total) }
+func (p *pass) byHand(ctx context.Context) ([]Outcome, error) {
+	computes := p.Backfill || p.Publish || !p.Fetch
+	var busy error
+	if computes {
+		if busy = p.hold(workspace.Computing.Take(ctx, p.Dir)); busy != nil && (!p.Fetch || !errors.Is(busy, workspace.ErrBusy)) {
+			return nil, busy
 		}
-		tally, err := b.Backfill(ctx, options)
-		if err != nil {
-			return err
+	}
+	if p.report.Whole && p.Fetch && len(p.Series) == 0 {
+		// Such a run does what a slot would, so `serve` need not catch up after it.
+		if p.report.Schedules = p.Studies; len(p.Studies) == 0 {
+			agenda, _ := workspace.ReadAgenda(p.Dir, p.settings) // the studies are read again below
+			p.report.Schedules = agenda.Names()
 		}
-		outcome.Origins, outcome.Computed, outcome.Reused, outcome.Results = tally.Origins, tally.Computed, tally.Reused, tally.Remarks
 	}
-	if !r.Publish {
-		return nil
+	if p.Fetch {
+		lock := workspace.Fetching.Take
+		if computes && busy == nil {
+			lock = workspace.Fetching.Wait // behind a `fetch`, which will not be long
+		}
+		if err := p.fetch(ctx, lock); err != nil {
+			return nil, err
+		}
 	}
-	if outcome.Results, err = b.Results(ctx, r.Jobs); err != nil {
-		return err
+	if !computes || busy != nil {
+		return nil, busy
 	}
-	outcome.Folder = w.Out(s.Name)
-	return outcome.Results.WriteFolder(outcome.Folder)
+	return p.compute(ctx)
 }

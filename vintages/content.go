@@ -72,7 +72,7 @@ const contentColumns = `c.hash, (SELECT CAST(group_concat(b.data, '') AS BLOB)
 func decodeContent(v Vintage, hash, blocks []byte) (series.Series, error) {
 	s, err := decodeBlocks(blocks, max(0, min(v.Last.Index()-v.First.Index()+1, len(blocks))))
 	if digest := s.Digest(); err != nil || string(digest[:]) != string(hash) {
-		return series.Series{}, fmt.Errorf("the stored values of content %d do not match their hash; restore the database from a copy", v.content)
+		return series.Series{}, damage{fmt.Errorf("the stored values of content %d do not match their hash; restore the database from a copy", v.content)}
 	}
 	return s, nil
 }

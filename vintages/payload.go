@@ -162,14 +162,14 @@ func (s *Store) CopyPayload(ctx context.Context, w io.Writer, entry int64) error
 			break
 		}
 		if err != nil {
-			return fmt.Errorf("the payload of entry %d: %w", entry, err)
+			return damage{fmt.Errorf("the payload of entry %d: %w", entry, err)}
 		}
 		if _, err := io.MultiWriter(w, digest).Write(chunk); err != nil {
 			return err
 		}
 	}
 	if !bytes.Equal(digest.Sum(nil), want) {
-		return fmt.Errorf("the payload of entry %d does not match its hash", entry)
+		return damage{fmt.Errorf("the payload of entry %d does not match its hash", entry)}
 	}
 	return nil
 }

@@ -78,10 +78,24 @@ func (s *Store) explain(err error) error {
 		return fmt.Errorf("%s: %w; restore it from a copy, or move it aside and import again", s.path, err)
 	case sqlite3.ErrFull:
 		return fmt.Errorf("%s: %w; free some space and try again", s.path, err)
+	case sqlite3.ErrIoErr:
+		return fmt.Errorf("%s: %w; check that its disk has space and is sound, and try again", s.path, err)
 	case sqlite3.ErrReadonly, sqlite3.ErrCantOpen, sqlite3.ErrPerm:
 		return fmt.Errorf("%s: %w; check that you may write to it and to its folder", s.path, err)
 	}
 	return fmt.Errorf("%s: %w", s.path, err)
+}
+
+// damage marks stored bytes that fail their own check.
+type damage struct{ error }
+
+func (d damage) Unwrap() error { return d.error }
+
+// IsDamaged reports whether an error means that the file is no longer as it was written.
+func IsDamaged(err error) bool {
+	cause, _ := errors.AsType[sqlite3.Error](err)
+	_, marked := errors.AsType[damage](err)
+	return marked || cause.Code == sqlite3.ErrNotADB || cause.Code == sqlite3.ErrCorrupt
 }
 
 // A querier is the pool or a transaction.

@@ -164,6 +164,7 @@ func TestTriggersRefuseEveryChange(t *testing.T) {
 	s.add(t, batch(Import, "a", gdp("2020-06-01", 1)))
 	s.add(t, batch(Aside, "b", gdp("2020-06-02", 2)))
 	testkit.Must(s.db.Exec(`INSERT INTO fits VALUES (1, x'00', 'rw', 1, '{}', '', '', 'no', NULL, NULL);
+		INSERT INTO runs VALUES (1, 1, '', '{}');
 		INSERT INTO parts VALUES (1, 1, x'00');
 		INSERT INTO records VALUES (1, 's', '', 'm', 'live', 1, '', x'00', NULL)`))
 	type table struct{ name, column string }
@@ -172,7 +173,7 @@ func TestTriggersRefuseEveryChange(t *testing.T) {
 		return x, err
 	},
 		"SELECT s.name, c.name FROM sqlite_schema s, pragma_table_info(s.name) c WHERE s.type = 'table' AND c.cid = 1"))
-	if len(tables) != 9 {
+	if len(tables) != 10 {
 		t.Fatalf("tables: %v", tables)
 	}
 	for _, x := range tables {

@@ -69,7 +69,7 @@ func (s *Snapshot) rebuiltDays(ctx context.Context, name string, previous *Vinta
 	}
 	var days []series.Date
 	for _, p := range series.Compare(before, values).Added {
-		day := rule.due(p)
+		day := rule.Due(p)
 		if previous != nil {
 			day = max(day, previous.Day+1)
 		}

@@ -18,8 +18,8 @@ type Rule struct {
 	Backcast     bool // extend a vintage that starts late by an earlier one's growth rates
 }
 
-// due returns the day on which a rebuilt value counts as published.
-func (r Rule) due(p series.Period) series.Date { return p.LastDay() + series.Date(r.Delay) }
+// Due returns the day on which a period should be out, and a rebuilt value counts as published.
+func (r Rule) Due(p series.Period) series.Date { return p.LastDay() + series.Date(r.Delay) }
 
 // A View is one series as it was known on some day.
 type View struct {
@@ -134,7 +134,7 @@ func (s *Snapshot) complete(ctx context.Context, name string, day series.Date, n
 	if !rule.NeverRevised {
 		view.Basis = series.Pseudo
 	}
-	if missing := later.Shift(later.Last(), 1); rule.due(missing) <= day {
+	if missing := later.Shift(later.Last(), 1); rule.Due(missing) <= day {
 		view.Overdue = missing
 	}
 	return view, nil

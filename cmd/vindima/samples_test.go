@@ -130,7 +130,7 @@ func TestFromAnEmptyFolderToErrorTables(t *testing.T) {
 	vindima(t, dir, "init", "gdp-inflation-selic")
 	testkit.Must(0, os.WriteFile(filepath.Join(dir, "vindima.toml"), []byte(settings), 0o600))
 	printed := vindima(t, dir, "run")
-	if !strings.Contains(printed, "fetched 3 series; first: 3") || !strings.Contains(printed, "gdp_sa: it came from sidra") || strings.Contains(printed, "check the code") {
+	if !strings.Contains(printed, "Released:\n  gdp_sa: 2025Q2 = 194.33, the last of 118 new periods") || !strings.Contains(printed, "gdp_sa: it came from sidra") || strings.Contains(printed, "check the code") {
 		t.Errorf("the run printed:\n%s", printed)
 	}
 	accuracy := testkit.ReadCSV(filepath.Join(dir, "out/gdp-inflation-selic/accuracy.csv"))
@@ -142,7 +142,7 @@ func TestFromAnEmptyFolderToErrorTables(t *testing.T) {
 			t.Fatalf("not filled and pseudo: %v", row)
 		}
 	}
-	if again := vindima(t, dir, "run"); !strings.Contains(again, "unchanged: 3") || !strings.Contains(again, "computed 0 fits") {
+	if again := vindima(t, dir, "run"); !strings.Contains(again, "No news.") || !strings.Contains(again, "computed 0 fits") {
 		t.Errorf("a second run printed:\n%s", again)
 	}
 }

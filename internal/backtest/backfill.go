@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -15,17 +16,19 @@ import (
 
 // Options say how to backfill.
 type Options struct {
-	Jobs        int  // fits at a time, at least 1
-	RetryFailed bool // compute the stored failures again
+	Jobs        int           // fits at a time, at least 1
+	RetryFailed bool          // compute all the stored failures again, and not only those that may pass
+	Limit       time.Duration // on each fit; 0 for none
 	// Progress is told how many of the models at all the origins are settled. It may be nil.
 	Progress func(done, total int)
 }
 
 // A Tally says what a backfill did.
 type Tally struct {
-	Origins  int // those not skipped
-	Computed int // fits
-	Reused   int // times that a model needed a fit that was there already
+	Origins     int // those not skipped
+	Computed    int // fits
+	Reused      int // times that a model needed a fit that was there already
+	NewFailures int // those of Remarks that no earlier backfill recorded
 	// Remarks holds the failures, the skipped origins and the warnings.
 	Remarks publish.Results
 }
@@ -44,16 +47,37 @@ func (b *Backtest) Backfill(ctx context.Context, options Options) (Tally, error)
 	if err != nil {
 		return Tally{}, err
 	}
+	tally, err := b.backfill(ctx, origins, options)
+	if err != nil {
+		return tally, err
+	}
+	tally.Computed, tally.Reused, tally.NewFailures = tally.Computed+b.ahead.Computed, tally.Reused-b.ahead.Computed, tally.NewFailures+b.ahead.NewFailures
+	return tally, nothingServed(tally.Origins, tally.Remarks.Skipped)
+}
+
+// BackfillToday computes the fits of today's origin, if today is one, so that they are live
+// however long other studies take. [Backtest.Backfill] counts them as its own.
+func (b *Backtest) BackfillToday(ctx context.Context, options Options) error {
+	origins, err := b.origins(ctx)
+	if err == nil && origins[len(origins)-1] == b.today {
+		options.Progress = nil
+		b.ahead, err = b.backfill(ctx, origins[len(origins)-1:], options)
+	}
+	return err
+}
+
+// backfill counts the fits that it computed even if it fails.
+func (b *Backtest) backfill(ctx context.Context, origins []series.Date, options Options) (Tally, error) {
 	jobs, news := make(chan job, 4*options.Jobs), make(chan event, 256)
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
 		defer close(jobs)
-		return b.dispatch(ctx, origins, options.RetryFailed, jobs, news)
+		return b.dispatch(ctx, origins, options, jobs, news)
 	})
 	for range options.Jobs {
-		group.Go(func() error { return work(ctx, jobs, news) })
+		group.Go(func() error { return work(ctx, options.Limit, jobs, news) })
 	}
 	go func() {
 		_ = group.Wait() // its error is taken below
@@ -68,11 +92,11 @@ func (b *Backtest) Backfill(ctx context.Context, options Options) (Tally, error)
 		}
 		return Tally{}, err
 	}
-	if err := group.Wait(); err != nil {
-		return Tally{}, err
+	err := group.Wait()
+	for key := range k.computed {
+		b.attempted[key] = true
 	}
-	tally := k.finish()
-	return tally, nothingServed(tally.Origins, tally.Remarks.Skipped)
+	return k.finish(), err
 }
 
 func nothingServed(served int, skipped []publish.Remark) error {
@@ -84,7 +108,7 @@ func nothingServed(served int, skipped []publish.Remark) error {
 }
 
 // dispatch plans one origin after another, and hands out each missing key once.
-func (b *Backtest) dispatch(ctx context.Context, origins []series.Date, retry bool, jobs chan<- job, news chan<- event) error {
+func (b *Backtest) dispatch(ctx context.Context, origins []series.Date, options Options, jobs chan<- job, news chan<- event) error {
 	handedOut := map[models.Key]bool{}
 	for _, origin := range slices.Backward(origins) {
 		p, err := b.plan(ctx, origin, b.study.Models, failureOnly)
@@ -95,7 +119,7 @@ func (b *Backtest) dispatch(ctx context.Context, origins []series.Date, retry bo
 		shared := &estimate.Shared{}
 		for i := range p.slots {
 			s := &p.slots[i]
-			if !s.needsFit(retry) {
+			if !s.needsFit(!b.attempted[s.key] && (options.RetryFailed || s.mayPass(options.Limit))) {
 				continue
 			}
 			if s.outcome = nil; !handedOut[s.key] {
@@ -115,12 +139,12 @@ func (b *Backtest) dispatch(ctx context.Context, origins []series.Date, retry bo
 }
 
 // work computes fits. It needs nothing but the jobs.
-func work(ctx context.Context, jobs <-chan job, news chan<- event) error {
+func work(ctx context.Context, limit time.Duration, jobs <-chan job, news chan<- event) error {
 	for j := range jobs {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		outcome, err := j.task.Run(ctx, j.shared)
+		outcome, err := within(ctx, limit, func(ctx context.Context) (models.Outcome, error) { return j.task.Run(ctx, j.shared) })
 		if err != nil {
 			return err
 		}

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/vindima/vindima/internal/models"
 	"github.com/vindima/vindima/internal/study"
 	"github.com/vindima/vindima/series"
 	"github.com/vindima/vindima/vintages"
@@ -24,6 +25,9 @@ type Backtest struct {
 	ledger   ledger
 	now      func() time.Time
 	today    series.Date
+
+	ahead     Tally               // of BackfillToday
+	attempted map[models.Key]bool // so that no failure is retried twice in one run
 }
 
 // New fails if a series that the study needs has no release.
@@ -33,9 +37,11 @@ func New(ctx context.Context, s *study.Study, store *vintages.Store, snapshot *v
 		return nil, err
 	}
 	if missing := slices.DeleteFunc(s.Series(), func(name string) bool { return slices.Contains(stored, name) }); len(missing) > 0 {
-		return nil, fmt.Errorf("the store has no vintage of %s; add it with `vindima import FILE`", strings.Join(missing, ", "))
+		return nil, fmt.Errorf("the store has no vintage of %s; add it with `vindima fetch` or `vindima import FILE`", strings.Join(missing, ", "))
 	}
-	return &Backtest{s, s.Inputs(), snapshot, ledger{store, s.Name}, now, series.DateOf(now())}, nil
+	return &Backtest{
+		study: s, inputs: s.Inputs(), snapshot: snapshot, ledger: ledger{store, s.Name}, now: now, today: series.DateOf(now()), attempted: map[models.Key]bool{},
+	}, nil
 }
 
 // origins returns the study's origins up to today, in order.

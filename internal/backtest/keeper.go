@@ -108,6 +108,9 @@ func (k *keeper) settle(s *slot) {
 	r := record{model: s.model.Name, origin: s.setup.frame.origin, basis: s.setup.basis, head: k.snapshot.Head(), key: s.key}
 	if r.failure = s.failure(); r.failure != "" {
 		k.tally.Remarks.Failures = append(k.tally.Remarks.Failures, publish.Failure{Model: r.model, Origin: r.origin, Reason: r.failure})
+		if r.failure != s.last.failure {
+			k.tally.NewFailures++
+		}
 	}
 	switch {
 	case r.origin == k.today && r.basis == series.RealTime:

@@ -97,21 +97,22 @@ func (l ledger) load(ctx context.Context, slots []slot, depth depth) error {
 	if err != nil {
 		return err
 	}
-	rows, err := l.store.DB().QueryContext(ctx, `SELECT k.key, coalesce(f.failure, ''), iif(?2, f.forecast, NULL), iif(?3, f.details, NULL)
+	rows, err := l.store.DB().QueryContext(ctx, `SELECT k.key, coalesce(f.failure, ''), iif(?2, f.forecast, NULL), iif(?3, f.details, NULL),
+			iif(f.failure IS NULL, 0, (SELECT count(*) FROM fits WHERE key = f.key AND failure = f.failure AND program = ?4))
 		FROM json_each(?1) k CROSS JOIN fits f ON f.id = (
 			SELECT coalesce(min(id) FILTER (WHERE failure IS NULL), max(id)) FROM fits WHERE key = unhex(k.value))`,
-		string(list), depth >= withForecast, depth >= withDetails)
+		string(list), depth >= withForecast, depth >= withDetails, program())
 	if err != nil {
 		return err
 	}
 	defer rows.Close()
 	for rows.Next() {
-		var i int
+		var i, attempts int
 		var outcome models.Outcome
-		if err := rows.Scan(&i, &outcome.Failure, &outcome.Forecast, &outcome.Details); err != nil {
+		if err := rows.Scan(&i, &outcome.Failure, &outcome.Forecast, &outcome.Details, &attempts); err != nil {
 			return err
 		}
-		wanting[i].outcome = &outcome
+		wanting[i].outcome, wanting[i].attempts = &outcome, attempts
 	}
 	return rows.Err()
 }

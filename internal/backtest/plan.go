@@ -20,12 +20,13 @@ type plan struct {
 
 // A slot is one model at one origin.
 type slot struct {
-	model   *study.Model
-	setup   *setup
-	key     models.Key      // unless the setup failed
-	outcome *models.Outcome // nil if the fit is not stored
-	live    bool            // a live record vouches for this fit
-	last    record          // the newest record, if any
+	model    *study.Model
+	setup    *setup
+	key      models.Key      // unless the setup failed
+	outcome  *models.Outcome // nil if the fit is not stored
+	attempts int             // that this build of the program has made with that failure
+	live     bool            // a live record vouches for this fit
+	last     record          // the newest record, if any
 }
 
 func newSlot(m *study.Model, f *frame, last record) slot {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"os"
 	"os/signal"
 	"strings"
@@ -39,6 +40,7 @@ type app struct {
 	now    func() time.Time
 	out    io.Writer
 	errOut io.Writer
+	log    *slog.Logger // nil for plain notes
 }
 
 // Main runs a command line on the given clock, and returns its exit code.
@@ -62,11 +64,9 @@ func Main(args []string, now func() time.Time) int {
 		a.notef("vindima: interrupted; what was finished is kept, so run it again to go on")
 		return exitFailed
 	}
-	for line := range strings.Lines(err.Error()) {
-		a.notef("vindima: %s", strings.TrimSuffix(line, "\n"))
-	}
+	a.tell(slog.LevelError, "vindima: ", workspace.Explain(a.dir, err).Error())
 	switch {
-	case errors.Is(err, errPartial):
+	case errors.Is(err, errPartial) || errors.Is(err, errAttention):
 		return exitPartial
 	case usage.Is(err):
 		return exitUsage
@@ -90,15 +90,45 @@ Exit codes: 0 done, 1 failed, 2 wrong usage or configuration, 3 done in part.
 	root.SetOut(a.out)
 	root.SetErr(a.errOut)
 	root.PersistentFlags().StringVarP(&a.dir, "directory", "C", ".", "use the workspace in `DIR`")
+	root.PersistentFlags().Func("log-format", "write notes and errors as log records in `FORMAT`, text or json", a.setLogFormat)
 	cobra.EnableCommandSorting = false
 	root.AddCommand(a.demoCommand(), a.initCommand(), a.fetchCommand(), a.importCommand(), a.seriesCommand(), a.showCommand(), a.revisionsCommand(),
-		a.fitCommand(), a.backfillCommand(), a.publishCommand(), a.runCommand(), a.exportCommand(), a.logCommand(), a.acceptCommand(), a.retractCommand())
+		a.fitCommand(), a.backfillCommand(), a.publishCommand(), a.runCommand(), a.serveCommand(), a.statusCommand(), a.runsCommand(),
+		a.exportCommand(), a.backupCommand(), a.logCommand(), a.acceptCommand(), a.retractCommand())
 	return root
+}
+
+func (a *app) setLogFormat(format string) error {
+	switch format {
+	case "text":
+		a.log = slog.New(slog.NewTextHandler(a.errOut, nil))
+	case "json":
+		a.log = slog.New(slog.NewJSONHandler(a.errOut, nil))
+	default:
+		return errors.New("write text or json")
+	}
+	return nil
 }
 
 // notef writes one line for the user to standard error.
 func (a *app) notef(format string, args ...any) {
-	fmt.Fprintln(a.errOut, publish.Printable(fmt.Sprintf(format, args...)))
+	text := publish.Printable(fmt.Sprintf(format, args...))
+	if warning, is := strings.CutPrefix(text, "warning: "); is {
+		a.tell(slog.LevelWarn, "warning: ", warning)
+	} else {
+		a.tell(slog.LevelInfo, "", text)
+	}
+}
+
+// tell writes text to standard error: as one log record, or else as lines that each have the prefix.
+func (a *app) tell(level slog.Level, prefix, text string) {
+	if a.log != nil {
+		a.log.Log(context.Background(), level, text)
+		return
+	}
+	for line := range strings.SplitSeq(text, "\n") {
+		fmt.Fprintln(a.errOut, publish.Printable(prefix+line))
+	}
 }
 
 func (a *app) today() series.Date { return series.DateOf(a.now()) }

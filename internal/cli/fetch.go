@@ -10,6 +10,8 @@ import (
 	"github.com/vindima/vindima/internal/fetch"
 	"github.com/vindima/vindima/internal/usage"
 	"github.com/vindima/vindima/publish"
+	"github.com/vindima/vindima/schedules"
+	"github.com/vindima/vindima/series"
 )
 
 func (a *app) fetchCommand() *cobra.Command {
@@ -26,35 +28,24 @@ aside for "vindima accept".
 The sources were tested on recorded replies, not against the live services. --check
 asks each service, fallbacks too, shows what it gives, and stores nothing.`,
 		Example: "  vindima fetch --check\n  vindima fetch ipca gdp_sa",
-		RunE: a.inWorkspace(func(ctx context.Context, s session, names []string) error {
-			bars := newProgress(a.errOut)
-			stage := fetch.Stage{Workspace: s.Workspace, Now: a.now, Progress: bars.fetching}
+		RunE: func(command *cobra.Command, names []string) error {
 			if check {
-				probes, err := stage.Check(ctx, names)
-				if bars.stop(); err != nil {
-					return err
-				}
-				return a.printProbes(probes)
+				return a.inWorkspace(a.checkSources)(command, names)
 			}
-			outcomes, err := stage.Fetch(ctx, names)
-			if bars.stop(); err != nil {
-				return err
-			}
-			if len(outcomes) == 0 {
-				return usage.Errorf("no series in series.csv has a source; find some with `vindima series --search TEXT`, and add them with `vindima init --series NAME`")
-			}
-			trouble := a.remarkOnFetch(outcomes)
-			if err := a.remindOfAsides(ctx, s.Store); err != nil {
-				return err
-			}
-			if err := a.print(fetchTable(outcomes)); err != nil {
-				return err
-			}
-			return trouble
-		}),
+			return a.run(command.Context(), schedules.Run{Fetch: true, Series: names})
+		},
 	})
 	command.Flags().BoolVar(&check, "check", false, "show what each service gives, and store nothing")
 	return command
+}
+
+func (a *app) checkSources(ctx context.Context, s session, names []string) error {
+	bars := newProgress(a.errOut)
+	probes, err := fetch.Stage{Workspace: s.Workspace, Now: a.now, Progress: bars.fetching}.Check(ctx, names)
+	if bars.stop(); err != nil {
+		return err
+	}
+	return a.printProbes(probes)
 }
 
 // remarkOnFetch tells the warnings and the failures, and returns an error if a series is not in today's view.
@@ -77,15 +68,19 @@ func (a *app) remarkOnFetch(outcomes []fetch.Outcome) error {
 	return fmt.Errorf("%w: of %d series, %d failed and %d were kept aside", errPartial, len(outcomes), count[fetch.Failed], count[fetch.Aside])
 }
 
-func fetchTable(outcomes []fetch.Outcome) publish.Table {
-	return publish.NewTable("series,status,service,entry,vintage,last_period,added,changed,withdrawn", outcomes, func(o fetch.Outcome) []publish.Cell {
+func (a *app) printFetched(outcomes []fetch.Outcome) error {
+	if len(outcomes) == 0 {
+		return usage.Errorf("no series in series.csv has a source; find some with `vindima series --search TEXT`, and add them with `vindima init --series NAME`")
+	}
+	return a.print(publish.NewTable("series,status,service,entry,vintage,last_period,added,changed,withdrawn", outcomes, func(o fetch.Outcome) []publish.Cell {
 		row := []publish.Cell{publish.Text(o.Series), publish.Text(string(o.Status))}
 		if o.Status == fetch.Failed {
 			return append(row, make([]publish.Cell, 7)...)
 		}
+		changes := series.Compare(o.Before, o.Newest.Series)
 		return append(row, publish.Text(o.Service), entryCell(o.Entry), publish.Text(o.Newest.Vintage.String()), publish.Text(o.Newest.Series.Last().String()),
-			publish.Count(len(o.Changes.Added)), publish.Count(len(o.Changes.Changed)), publish.Count(len(o.Changes.Withdrawn)))
-	})
+			publish.Count(len(changes.Added)), publish.Count(len(changes.Changed)), publish.Count(len(changes.Withdrawn)))
+	}))
 }
 
 func (a *app) printProbes(all [][]fetch.Probe) error {

@@ -4,12 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
+	"log/slog"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/vindima/vindima/internal/fetch"
+	"github.com/vindima/vindima/internal/journal"
 	"github.com/vindima/vindima/internal/usage"
 	"github.com/vindima/vindima/publish"
 	"github.com/vindima/vindima/schedules"
@@ -17,7 +17,7 @@ import (
 
 // pipeline completes a command that runs the given stages on the studies named.
 func (a *app) pipeline(command *cobra.Command, run schedules.Run) *cobra.Command {
-	command.Flags().IntVarP(&run.Jobs, "jobs", "j", 0, "compute on `N` cores (default all)")
+	defineJobs(command, &run.Jobs)
 	if run.Backfill {
 		command.Flags().BoolVar(&run.RetryFailed, "retry-failed", false, "compute the stored failures again")
 	}
@@ -26,16 +26,26 @@ func (a *app) pipeline(command *cobra.Command, run schedules.Run) *cobra.Command
 		command.Flags().BoolVar(&offline, "offline", false, "use only the vintages that are stored")
 	}
 	command.RunE = func(command *cobra.Command, studies []string) error {
-		run.Fetch = run.Fetch && !offline
-		if run.Studies = studies; command.Flags().Changed("jobs") && (run.Jobs < 1 || run.Jobs > mostJobs) {
-			return usage.Errorf("--jobs must be from 1 to %d; leave it out to use every core", mostJobs)
+		run.Fetch, run.Studies = run.Fetch && !offline, studies
+		if err := checkJobs(command, run.Jobs); err != nil {
+			return err
 		}
 		return a.run(command.Context(), run)
 	}
 	return a.withFormat(command)
 }
 
-const mostJobs = 4096
+func defineJobs(command *cobra.Command, jobs *int) {
+	command.Flags().IntVarP(jobs, "jobs", "j", 0, "compute on `N` cores (default all)")
+}
+
+func checkJobs(command *cobra.Command, jobs int) error {
+	const most = 4096
+	if command.Flags().Changed("jobs") && (jobs < 1 || jobs > most) {
+		return usage.Errorf("--jobs must be from 1 to %d; leave it out to use every core", most)
+	}
+	return nil
+}
 
 func (a *app) backfillCommand() *cobra.Command {
 	return a.pipeline(&cobra.Command{
@@ -58,40 +68,44 @@ func (a *app) runCommand() *cobra.Command {
 		Use:   "run [STUDY...]",
 		Short: "Fetch, backfill, publish, and print the relative-MSFE table",
 		Long: `Fetch every series that has a source, then backfill and publish the named studies, or
-all of them. If a series fails, the studies run on what is stored, and the exit code is 3.`,
+all of them. If a series fails, the studies run on what is stored, and the exit code is 3.
+The run ends with a digest, and backs up and notifies as vindima.toml says.`,
 		Example: "  vindima run\n  vindima run --offline",
 	}, schedules.Run{Fetch: true, Backfill: true, Publish: true})
 }
 
 func (a *app) run(ctx context.Context, run schedules.Run) error {
 	bars := newProgress(a.errOut)
-	var fetched []fetch.Outcome
-	run.Dir, run.Now, run.Progress, run.FetchProgress = a.dir, a.now, bars.fitting, bars.fetching
-	run.Fetched = func(outcomes []schedules.Fetched) { fetched = outcomes }
+	var fetched []schedules.Fetched
+	var report *schedules.Report
+	run.Dir, run.Now, run.Log, run.Progress, run.FetchProgress = a.dir, a.now, a.log, bars.fitting, bars.fetching
+	run.Fetched, run.Reported = func(outcomes []schedules.Fetched) { fetched = outcomes }, func(r *schedules.Report) { report = r }
 	outcomes, err := run.Once(ctx)
 	bars.stop()
 	trouble := a.remarkOnFetch(fetched)
-	if len(fetched) > 0 {
-		a.summariseFetch(fetched)
-		err = errors.Join(err, a.withSession(ctx, func(s session) error { return a.remindOfAsides(ctx, s.Store) }))
+	if len(fetched) > 0 && err == nil {
+		err = a.withSession(ctx, func(s session) error { return a.remindOfAsides(ctx, s.Store) })
 	}
-	if err == nil {
+	switch {
+	case err != nil && report != nil && len(report.Mishaps) > 0:
+		return fmt.Errorf("%w\n%s", err, strings.Join(report.Mishaps, "\n"))
+	case err != nil:
+		return err
+	case !run.Backfill && !run.Publish:
+		err = a.printFetched(fetched)
+	default:
 		err = a.reportStudies(run, outcomes)
+	}
+	if report.Whole {
+		a.tell(slog.LevelInfo, "", report.Digest())
 	}
 	if err != nil && !errors.Is(err, errPartial) {
 		return err
 	}
-	return errors.Join(trouble, err)
-}
-
-func (a *app) summariseFetch(outcomes []fetch.Outcome) {
-	var parts []string
-	for _, status := range []fetch.Status{fetch.First, fetch.Changed, fetch.Unchanged, fetch.Aside, fetch.Failed} {
-		if n := len(slices.DeleteFunc(slices.Clone(outcomes), func(o fetch.Outcome) bool { return o.Status != status })); n > 0 {
-			parts = append(parts, fmt.Sprintf("%s: %d", status, n))
-		}
+	if trouble == nil && err == nil && report.Result == journal.Partial {
+		return fmt.Errorf("%w: %s", errPartial, strings.Join(report.Mishaps, "; "))
 	}
-	a.notef("fetched %d series; %s", len(outcomes), strings.Join(parts, ", "))
+	return errors.Join(trouble, err)
 }
 
 func (a *app) reportStudies(run schedules.Run, outcomes []schedules.Outcome) error {

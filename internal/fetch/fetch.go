@@ -4,6 +4,7 @@ package fetch
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -39,8 +40,7 @@ type Outcome struct {
 	Service string
 	Entry   int64
 	Newest  series.Release
-	// Changes sets the newest release against the one that was newest before.
-	Changes series.Changes
+	Before  series.Series // the release that was newest until then
 }
 
 // A Stage fetches for one workspace.
@@ -52,7 +52,7 @@ type Stage struct {
 }
 
 // Fetch stores the named series, or all that have a source, each as soon as it is in.
-// One that fails does not stop the others.
+// One that fails does not stop the others. If it is interrupted, it returns those that were settled.
 func (s Stage) Fetch(ctx context.Context, names []string) ([]Outcome, error) {
 	wanted, err := s.Workspace.Sourced(names)
 	if err != nil {
@@ -67,11 +67,13 @@ func (s Stage) Fetch(ctx context.Context, names []string) ([]Outcome, error) {
 	s.sideBySide(ctx, wanted, func(i int) {
 		o := &outcomes[i]
 		o.Series, o.Source = wanted[i].Name, wanted[i].Source.String()
-		if err := f.one(ctx, wanted[i], o); err != nil {
+		if err := f.one(ctx, wanted[i], o); err != nil && ctx.Err() != nil {
+			*o = Outcome{}
+		} else if err != nil {
 			o.Status, o.Err = Failed, err
 		}
 	})
-	return outcomes, ctx.Err()
+	return slices.DeleteFunc(outcomes, func(o Outcome) bool { return o.Status == "" }), ctx.Err()
 }
 
 // sideBySide does the series of one service one after another, and those of different services at once.
@@ -144,7 +146,7 @@ func (f fetcher) one(ctx context.Context, wanted workspace.Sourced, o *Outcome) 
 		result.Releases[0].Vintage = series.DateOf(now) // midnight may have passed
 	}
 	o.Service, o.Warnings, o.Newest = result.Service, result.Warnings, result.Releases[len(result.Releases)-1]
-	o.Changes, o.Stale = series.Compare(before.Series, o.Newest.Series), stale(o.Newest, result.Dated, wanted.Rule, request.Today)
+	o.Before, o.Stale = before.Series, stale(o.Newest, result.Dated, wanted.Rule, request.Today)
 
 	batch := vintages.Batch{Kind: vintages.Fetch, Source: result.URL, Note: signature + result.Service, Undated: !result.Dated, Payload: vintages.NewPayload()}
 	if batch.Releases, err = f.screen(ctx, result, wanted.Source.Forecasts(), known, o); err != nil {

@@ -60,11 +60,11 @@ func lostHistory(before series.Release, after series.Series) error {
 // stale reports whether the next period, or the next release of a dated history, is over two months late.
 func stale(newest series.Release, dated bool, rule vintages.Rule, today series.Date) bool {
 	const grace, usualDelay = 62, 92
-	due := newest.Series.Last().Add(1).LastDay() + usualDelay
 	if dated {
-		due = newest.Vintage
-	} else if rule.HasDelay {
-		due += series.Date(rule.Delay) - usualDelay
+		return today > newest.Vintage+grace
 	}
-	return today > due+grace
+	if !rule.HasDelay {
+		rule.Delay = usualDelay
+	}
+	return today > rule.Due(newest.Series.Last().Add(1))+grace
 }

@@ -59,10 +59,13 @@ func (t Task) Run(ctx context.Context, shared *estimate.Shared) (Outcome, error)
 	return outcome, nil
 }
 
+// Panicked begins the failure of a model that panicked.
+const Panicked = "the model panicked"
+
 func attempt(ctx context.Context, model estimate.Model, p estimate.Problem) (outcome Outcome, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = fmt.Errorf("the model panicked: %v; this is a bug in vindima", cause)
+			err = fmt.Errorf(Panicked+": %v; this is a bug in vindima", cause)
 		}
 	}()
 	result, err := model.Fit(ctx, p)

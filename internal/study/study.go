@@ -6,7 +6,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
+	"github.com/vindima/vindima/internal/timetable"
 	"github.com/vindima/vindima/internal/tomltree"
 	"github.com/vindima/vindima/series"
 )
@@ -23,6 +25,10 @@ type Study struct {
 	Variables   []Definition
 	Targets     []Definition
 	Models      []*Model
+
+	// Schedule and FitLimit stand in for the workspace's, unless they are zero.
+	Schedule timetable.Timetable
+	FitLimit time.Duration
 }
 
 // An Outturn says which view a forecast is scored in.
@@ -48,6 +54,8 @@ func Parse(name, file string, data []byte) (*Study, error) {
 	}{
 		{"title", func(n *tomltree.Node) (err error) { s.Title, err = n.Text(); return }, ""},
 		{"simulated", func(n *tomltree.Node) (err error) { s.Simulated, err = n.Bool(); return }, ""},
+		{"schedule", s.readSchedule, ""},
+		{"time_limit", tomltree.Duration(&s.FitLimit, time.Nanosecond), ""},
 		{"start", s.readStart, ""},
 		{"horizons", s.readHorizons, "horizons = [1, 2, 3, 4] above the first table"},
 		{"outturn", s.readOutturn, ""},
@@ -76,6 +84,24 @@ func Parse(name, file string, data []byte) (*Study, error) {
 	}
 	s.Title, s.Benchmark = cmp.Or(s.Title, name), cmp.Or(s.Benchmark, s.Models[0].Name)
 	return s, nil
+}
+
+// ScheduleOf returns a study's own schedule without reading the rest, or none if it has none that can be read.
+func ScheduleOf(data []byte) timetable.Timetable {
+	var s Study
+	if root, err := tomltree.Parse("", data); err == nil && root.Get("schedule") != nil && s.readSchedule(root.Get("schedule")) == nil {
+		return s.Schedule
+	}
+	return timetable.Timetable{}
+}
+
+// readSchedule takes a cron expression, or a table like the workspace's that has one.
+func (s *Study) readSchedule(n *tomltree.Node) error {
+	read := tomltree.Parsed(&s.Schedule, timetable.Parse)
+	if _, err := n.Text(); err == nil {
+		return read(n)
+	}
+	return tomltree.Readers{"cron": read}.Read(n)
 }
 
 func (s *Study) readStart(n *tomltree.Node) (err error) {

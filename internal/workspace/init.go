@@ -82,7 +82,7 @@ func Init(dir string, kit Kit) (written []string, err error) {
 	}
 	files := map[string]func(io.Writer) error{
 		settingsFile:  writing([]byte("# Settings of this Vindima workspace. It may stay empty.\n")),
-		".gitignore":  writing([]byte(storeFile + "*\n" + lockFile + "\n")),
+		".gitignore":  writing([]byte(storeFile + "*\n" + string(Computing) + "\n" + backupsFolder + "/\n")),
 		catalogueFile: catalogue.Table().WriteCSV,
 	}
 	for name, text := range kit.Studies {

@@ -1,65 +1,145 @@
 package workspace
 
 import (
+	"cmp"
+	"fmt"
+	"net"
 	"net/url"
+	"path/filepath"
 	"slices"
 	"time"
 
 	"github.com/vindima/vindima/ingest/services"
+	"github.com/vindima/vindima/internal/notify"
+	"github.com/vindima/vindima/internal/timetable"
 	"github.com/vindima/vindima/internal/tomltree"
 )
 
-// loadServices reads vindima.toml, and refuses a key that would otherwise be ignored in silence.
-func loadServices(path string) ([]services.Service, error) {
-	all := services.Defaults()
+// Settings are those of vindima.toml, with the defaults filled in.
+type Settings struct {
+	Services []services.Service
+
+	Schedule timetable.Timetable
+	Zone     *time.Location
+	// A series that fails in a scheduled run is tried again this many times, this far apart.
+	Retries    int
+	RetryEvery time.Duration
+
+	FitLimit time.Duration
+	Notify   notify.Settings
+	// Backups is the folder of the rotating set, of which Keep are kept; 0 for no such set.
+	Backups string
+	Keep    int
+	Listen  string
+}
+
+const (
+	mostRetries = 20
+	defaultKeep = 7
+	// NoListener is the address that turns the web server off.
+	NoListener = "off"
+)
+
+// LoadSettings reads vindima.toml, and refuses a key that would otherwise be ignored in silence.
+func LoadSettings(dir string) (s Settings, err error) {
+	// The evening's last retry is at 23:00, and so still on the day of the slot.
+	s = Settings{
+		Services: services.Defaults(), Retries: 3, RetryEvery: time.Hour, FitLimit: time.Hour,
+		Notify: notify.Settings{On: notify.OnFailure}, Backups: filepath.Join(dir, backupsFolder), Listen: "127.0.0.1:8470",
+	}
+	if s.Schedule, err = timetable.Parse("0 20 * * *"); err == nil {
+		s.Zone, err = time.LoadLocation("America/Sao_Paulo")
+	}
+	if err != nil {
+		return s, err
+	}
+	path := filepath.Join(dir, settingsFile)
 	data, err := readOptional(path)
 	if err != nil {
-		return nil, err
+		return s, err
 	}
 	root, err := tomltree.Parse(path, data)
 	if err != nil {
-		return nil, err
+		return s, err
 	}
-	tables, err := root.Table("sources")
-	if err != nil || len(tables) == 0 {
-		return all, err
+	if root.Get("backup") != nil {
+		s.Keep = defaultKeep
 	}
-	var names []string
-	for _, service := range all {
-		names = append(names, service.Name)
-	}
-	sources, err := tables[0].Table(names...)
-	for i := 0; i < len(sources) && err == nil; i++ {
-		err = configure(&all[slices.Index(names, sources[i].Key)], sources[i])
-	}
-	return all, err
+	err = s.readers(dir).Read(root)
+	s.Schedule = s.Schedule.In(s.Zone)
+	return s, err
 }
 
-const mostRetries = 20
+func (s *Settings) readers(dir string) tomltree.Readers {
+	sources := tomltree.Readers{}
+	for i := range s.Services {
+		service := &s.Services[i]
+		sources[service.Name] = tomltree.Readers{
+			"url": address(&service.URL), "timeout": tomltree.Duration(&service.Timeout, time.Millisecond), "interval": tomltree.Duration(&service.Interval, 0),
+			"retries": whole(&service.Retries, 0, mostRetries), "backoff": tomltree.Duration(&service.Backoff, 0),
+		}.Read
+	}
+	return tomltree.Readers{
+		"sources": sources.Read,
+		"schedule": tomltree.Readers{
+			"cron":     tomltree.Parsed(&s.Schedule, timetable.Parse),
+			"timezone": tomltree.Parsed(&s.Zone, time.LoadLocation),
+			"retries":  whole(&s.Retries, 0, mostRetries), "retry_every": tomltree.Duration(&s.RetryEvery, time.Second),
+		}.Read,
+		"fits": tomltree.Readers{"time_limit": tomltree.Duration(&s.FitLimit, time.Nanosecond)}.Read,
+		"notify": tomltree.Readers{
+			"webhook": secret(&s.Notify.Webhook), "authorization": secret(&s.Notify.Authorization), "ping": secret(&s.Notify.Ping),
+			"on": func(n *tomltree.Node) error {
+				if s.Notify.On = n.Literal(); !slices.Contains(notify.Occasions, s.Notify.On) {
+					return n.Unknown("occasion", s.Notify.On, notify.Occasions)
+				}
+				return nil
+			},
+		}.Read,
+		"backup": tomltree.Readers{
+			"keep": whole(&s.Keep, 1, 10_000),
+			"dir": tomltree.Parsed(&s.Backups, func(path string) (string, error) {
+				if filepath.IsAbs(path) {
+					return path, nil
+				}
+				return filepath.Join(dir, path), nil
+			}),
+		}.Read,
+		"serve": tomltree.Readers{"listen": tomltree.Parsed(&s.Listen, ParseListen)}.Read,
+	}
+}
 
-func configure(service *services.Service, table *tomltree.Node) error {
-	settings, err := table.Table("url", "timeout", "interval", "retries", "backoff")
+// ParseListen completes an address to listen on. Without a host it is on loopback.
+func ParseListen(text string) (string, error) {
+	if text == NoListener {
+		return text, nil
+	}
+	host, port, err := net.SplitHostPort(text)
 	if err != nil {
-		return err
+		return "", fmt.Errorf(`%q is no address; write the likes of "127.0.0.1:8470", or %q`, text, NoListener)
 	}
-	for _, setting := range settings {
-		switch setting.Key {
-		case "url":
-			service.URL = setting.Literal()
-			if u, err := url.Parse(service.URL); err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" {
-				return setting.Errorf(`url must be a scheme and a host, such as "https://mirror.example"`)
-			}
-		case "retries":
-			if service.Retries, err = setting.Int(); err != nil || service.Retries < 0 || service.Retries > mostRetries {
-				return setting.Errorf("retries must be a whole number from 0 to %d", mostRetries)
-			}
-		default:
-			length, err := time.ParseDuration(setting.Literal())
-			if err != nil || length < 0 || length == 0 && setting.Key == "timeout" {
-				return setting.Errorf(`%s must be a length of time in quotes, such as "500ms", "45s" or "2m"`, setting.Key)
-			}
-			*map[string]*time.Duration{"timeout": &service.Timeout, "interval": &service.Interval, "backoff": &service.Backoff}[setting.Key] = length
+	return net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port), nil
+}
+
+func address(into *string) func(*tomltree.Node) error {
+	return func(n *tomltree.Node) error {
+		*into = n.Literal()
+		if u, err := url.Parse(*into); err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" {
+			return n.Errorf(`url must be a scheme and a host, such as "https://mirror.example"`)
 		}
+		return nil
 	}
-	return nil
+}
+
+func whole(into *int, least, most int) func(*tomltree.Node) error {
+	return func(n *tomltree.Node) (err error) {
+		if *into, err = n.Int(); err != nil || *into < least || *into > most {
+			return n.Errorf("%s must be a whole number from %d to %d", n.Key, least, most)
+		}
+		return nil
+	}
+}
+
+func secret(into *notify.Secret) func(*tomltree.Node) error {
+	return tomltree.Parsed(into, func(text string) (notify.Secret, error) { return notify.Secret(text), nil })
 }

@@ -11,11 +11,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 
-	"github.com/gofrs/flock"
-
-	"github.com/vindima/vindima/ingest/services"
+	"github.com/vindima/vindima/internal/backups"
 	"github.com/vindima/vindima/internal/study"
 	"github.com/vindima/vindima/internal/usage"
 	"github.com/vindima/vindima/vintages"
@@ -27,15 +24,15 @@ const (
 	catalogueFile = "series.csv"
 	studiesFolder = "studies"
 	storeFile     = "vindima.db"
-	lockFile      = "vindima.lock"
+	backupsFolder = "backups"
 	outFolder     = "out"
 	studySuffix   = ".toml"
 )
 
 // A Workspace is an open workspace.
 type Workspace struct {
-	dir       string
-	Services  []services.Service
+	dir string
+	Settings
 	Catalogue Catalogue
 	Store     *vintages.Store
 }
@@ -53,7 +50,7 @@ func Open(ctx context.Context, dir string) (*Workspace, error) {
 	if !Exists(dir) {
 		return nil, usage.Errorf("%s is not a workspace; make it one with `vindima init`, or name another with -C", absolute(dir))
 	}
-	all, err := loadServices(filepath.Join(dir, settingsFile))
+	settings, err := LoadSettings(dir)
 	if err != nil {
 		return nil, err
 	}
@@ -61,11 +58,26 @@ func Open(ctx context.Context, dir string) (*Workspace, error) {
 	if err != nil {
 		return nil, err
 	}
-	store, err := vintages.Open(ctx, filepath.Join(dir, storeFile))
+	// SQLite would take an emptied file for a new store, and the next backups would push out the good ones.
+	if info, err := os.Stat(StorePath(dir)); err == nil && info.Size() == 0 && len(backups.List(settings.Backups)) > 0 {
+		return nil, fmt.Errorf("%s %w", StorePath(dir), errEmptied)
+	}
+	store, err := vintages.Open(ctx, StorePath(dir))
 	if err != nil {
 		return nil, err
 	}
-	return &Workspace{dir, all, catalogue, store}, nil
+	return &Workspace{dir, settings, catalogue, store}, nil
+}
+
+var errEmptied = errors.New("is empty, though it has been backed up")
+
+// Explain adds the way to the backups to an error that shows the store of the workspace in a folder to be damaged.
+func Explain(dir string, err error) error {
+	if !vintages.IsDamaged(err) && !errors.Is(err, errEmptied) {
+		return err
+	}
+	settings, _ := LoadSettings(dir) // whose defaults will do
+	return fmt.Errorf("%w\nthe store is damaged; %s", err, backups.Advice(settings.Backups, StorePath(dir)))
 }
 
 func absolute(path string) string {
@@ -87,20 +99,21 @@ func readOptional(path string) ([]byte, error) {
 // Close closes the store.
 func (w *Workspace) Close() error { return w.Store.Close() }
 
-// Lock keeps other processes from backfilling or publishing until unlock is called or this one ends.
-func (w *Workspace) Lock(ctx context.Context) (unlock func() error, err error) {
-	// A process that was just killed may take a moment to let go.
-	ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
-	defer cancel()
-	lock := flock.New(filepath.Join(w.dir, lockFile))
-	if _, err = lock.TryLockContext(ctx, 50*time.Millisecond); errors.Is(err, context.DeadlineExceeded) {
-		err = fmt.Errorf("another vindima is running in %s; wait for it to end", absolute(w.dir))
-	}
-	return lock.Unlock, err
-}
+// Dir returns the workspace's folder.
+func (w *Workspace) Dir() string { return w.dir }
+
+// StorePath returns where the workspace in a folder keeps its store.
+func StorePath(dir string) string { return filepath.Join(dir, storeFile) }
+
+// OutFolder returns where the workspace in a folder publishes.
+func OutFolder(dir string) string { return filepath.Join(dir, outFolder) }
+
+// Staging returns where a study's folder is written before it is put in place. That is
+// outside out/, so that a process that is killed leaves nothing there by halves.
+func (w *Workspace) Staging() string { return filepath.Join(w.dir, storeFile+".publishing") }
 
 // Out returns the folder that a study publishes.
-func (w *Workspace) Out(study string) string { return filepath.Join(w.dir, outFolder, study) }
+func (w *Workspace) Out(study string) string { return filepath.Join(OutFolder(w.dir), study) }
 
 // IsCatalogue reports whether path is where the catalogue is kept.
 func (w *Workspace) IsCatalogue(path string) bool {
@@ -127,9 +140,14 @@ func (w *Workspace) Known(ctx context.Context, snapshot *vintages.Snapshot) ([]s
 	return slices.Compact(names), err
 }
 
+// StudyNames lists the studies of the workspace in a folder.
+func StudyNames(dir string) ([]string, error) { return studyNames(os.DirFS(dir)) }
+
+func studyPath(dir, name string) string { return filepath.Join(dir, studiesFolder, name+studySuffix) }
+
 // Studies reads and checks the named studies, or all of them if none is named.
 func (w *Workspace) Studies(ctx context.Context, snapshot *vintages.Snapshot, names []string) ([]*study.Study, error) {
-	available, err := studyNames(os.DirFS(w.dir))
+	available, err := StudyNames(w.dir)
 	if err != nil {
 		return nil, err
 	}
@@ -152,12 +170,11 @@ func (w *Workspace) Studies(ctx context.Context, snapshot *vintages.Snapshot, na
 		if slices.Index(names, name) < i {
 			continue
 		}
-		path := filepath.Join(w.dir, studiesFolder, name+studySuffix)
-		data, err := os.ReadFile(path)
+		data, err := os.ReadFile(studyPath(w.dir, name))
 		if err != nil {
 			return nil, err
 		}
-		s, err := study.Parse(name, path, data)
+		s, err := study.Parse(name, studyPath(w.dir, name), data)
 		if err == nil {
 			err = s.CheckSeries(known)
 		}
