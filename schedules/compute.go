@@ -41,7 +41,7 @@ func (p *pass) compute(ctx context.Context) (outcomes []Outcome, err error) {
 			t.backtest, t.Err = backtest.New(ctx, t.study, p.w.Store, snapshot, p.Now)
 		}
 		if t.Err == nil && p.Backfill && len(tasks) > 1 {
-			t.Err = t.backtest.BackfillToday(ctx, p.options(t))
+			t.Err = p.timed("today", t.Study, func() error { return t.backtest.BackfillToday(ctx, p.options(t)) })
 		}
 	}
 	for _, t := range tasks {

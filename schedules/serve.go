@@ -7,10 +7,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/vindima/vindima/internal/fetch"
 	"github.com/vindima/vindima/internal/journal"
 	"github.com/vindima/vindima/internal/workspace"
-	"github.com/vindima/vindima/series"
 )
 
 // A Service runs a workspace on its schedules.
@@ -70,21 +68,6 @@ type daemon struct {
 	flight *flight
 }
 
-// A retry is what is left to do about series that failed.
-type retry struct {
-	at              time.Time // zero for nothing
-	left            int
-	series, studies []string
-}
-
-// A flight is the backfill and publishing of one pass.
-type flight struct {
-	day     series.Date
-	studies []string
-	cancel  context.CancelCauseFunc
-	done    chan struct{}
-}
-
 func (s Service) start(ctx context.Context) (d *daemon, err error) {
 	if s.Now == nil {
 		s.Now = time.Now
@@ -107,6 +90,9 @@ func (s Service) start(ctx context.Context) (d *daemon, err error) {
 	if d.served, err = journal.LastServed(ctx, w.Store, d.agenda.Names()); err != nil {
 		return nil, err
 	}
+	if err := d.resumeRetry(ctx, w); err != nil {
+		return nil, err
+	}
 	d.unlock, err = workspace.Serving.Take(ctx, s.Dir)
 	return d, err
 }
@@ -114,13 +100,6 @@ func (s Service) start(ctx context.Context) (d *daemon, err error) {
 func (d *daemon) stop() error {
 	d.land()
 	return d.unlock()
-}
-
-// land waits for the flight, if there is one.
-func (d *daemon) land() {
-	if d.flight != nil {
-		<-d.flight.done
-	}
 }
 
 // reread takes up changed schedules. With a mistake in the settings the old ones stand, and each run fails and says why.
@@ -207,76 +186,6 @@ func (d *daemon) tick(ctx context.Context) {
 		return
 	}
 	d.takeOff(ctx, p)
-}
-
-// planRetry arranges to try again for the series that failed or, if the whole fetch did, for the same ones.
-func (d *daemon) planRetry(p *pass, err error) {
-	d.retry.at, d.retry.series = time.Time{}, p.Series
-	if err == nil {
-		d.retry.series = nil
-		for _, s := range p.report.Series {
-			if s.Status == string(fetch.Failed) {
-				d.retry.series = append(d.retry.series, s.Name)
-			}
-		}
-	}
-	if d.retry.left > 0 && (err != nil || len(d.retry.series) > 0) {
-		d.retry.at = d.Now().Add(d.settings.RetryEvery)
-	}
-}
-
-func (d *daemon) flying() bool {
-	if d.flight == nil {
-		return false
-	}
-	select {
-	case <-d.flight.done:
-		return false
-	default:
-		return true
-	}
-}
-
-// needsFlight reports whether a pass has anything to compute that is not being computed.
-func (d *daemon) needsFlight(p *pass) bool {
-	switch {
-	case len(p.Studies) == 0:
-		return false
-	case p.report.HasNews():
-		return true
-	case p.report.Cause == journal.Retry && len(p.Series) > 0:
-		return false
-	}
-	return !d.flying() || d.flight.day != series.DateOf(d.Now()) ||
-		slices.ContainsFunc(p.Studies, func(name string) bool { return !slices.Contains(d.flight.studies, name) })
-}
-
-// takeOff stops a flight that is still under way and takes over its studies. The
-// fits that it finished are kept, and the new one begins again with the newest origin.
-func (d *daemon) takeOff(ctx context.Context, p *pass) {
-	if d.flying() {
-		d.flight.cancel(errOvertaken)
-		p.Studies = slices.Compact(slices.Sorted(slices.Values(slices.Concat(p.Studies, d.flight.studies))))
-	}
-	earlier := d.flight
-	computing, cancel := context.WithCancelCause(ctx)
-	f := &flight{series.DateOf(d.Now()), p.Studies, cancel, make(chan struct{})}
-	d.flight = f
-	go func() {
-		defer close(f.done)
-		defer cancel(nil)
-		if earlier != nil {
-			<-earlier.done
-		}
-		err := p.hold(workspace.Computing.Wait(computing, d.Dir))
-		if err == nil {
-			_, err = p.compute(computing)
-		}
-		if err != nil && computing.Err() != nil {
-			err = context.Cause(computing)
-		}
-		_ = p.end(ctx, err) // which has logged it
-	}()
 }
 
 func (d *daemon) logFetched(outcomes []Fetched) {

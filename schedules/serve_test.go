@@ -64,6 +64,8 @@ func TestFailedSeriesAreRetriedTheSameNight(t *testing.T) {
 		t.Errorf("the status is %+v", s.Items())
 	}
 	r.fail("2")
+	r.serveUntil(moment("2018-11-11 21:30"))
+	r.stop() // a restart forgets none of them
 	r.serveUntil(moment("2018-11-12 12:00"))
 	r.wantRuns("11-09 20:00 catch-up done s", "11-10 20:00 scheduled partial s", "11-10 21:00 retry partial", "11-10 22:00 retry done s",
 		"11-11 20:00 scheduled partial s", "11-11 21:00 retry partial", "11-11 22:00 retry partial", "11-11 23:00 retry partial")

@@ -21,6 +21,8 @@ type event struct {
 const (
 	batchSize     = 40_000
 	batchInterval = time.Second
+	// batchGap leaves the store free for longer than SQLite sleeps between its tries, so that a fetch or an import gets its turn.
+	batchGap = 120 * time.Millisecond
 )
 
 // A keeper is a backfill's one writer. It never saves a record before its fit.
@@ -47,6 +49,7 @@ func newKeeper(b *Backtest, origins int, progress func(done, total int)) *keeper
 func (k *keeper) keep(ctx context.Context, news <-chan event) error {
 	tick := time.NewTicker(batchInterval)
 	defer tick.Stop()
+	var saved time.Time
 	for open := true; open; {
 		var e event
 		select {
@@ -59,10 +62,13 @@ func (k *keeper) keep(ctx context.Context, news <-chan event) error {
 			k.fitted(*e.fit)
 		}
 		if pending := len(k.fits) + len(k.records); pending >= batchSize || pending > 0 && e == (event{}) {
+			if pending >= batchSize {
+				time.Sleep(batchGap - time.Since(saved))
+			}
 			if err := k.ledger.save(ctx, k.now(), k.fits, k.records); err != nil {
 				return err
 			}
-			k.fits, k.records = nil, nil
+			k.fits, k.records, saved = nil, nil, time.Now()
 		}
 		if k.progress != nil {
 			k.progress(k.done, k.total)
