@@ -83,5 +83,7 @@ func (s *Study) Compare(before Published, now publish.Results) {
 		}
 		moves[len(moves)-1].Changes = append(moves[len(moves)-1].Changes, change)
 	}
-	s.Moves, s.MoreMoves = moves[:min(len(moves), mostMoves)], max(0, len(moves)-mostMoves)
+	if s.First = before == nil && len(moves) > 0; !s.First {
+		s.Moves, s.MoreMoves = moves[:min(len(moves), mostMoves)], max(0, len(moves)-mostMoves)
+	}
 }

@@ -54,6 +54,9 @@ func (r *Report) Digest() string {
 		for _, m := range s.Moves {
 			moves = append(moves, m.String())
 		}
+		if s.First {
+			moves = []string{"published for the first time"}
+		}
 		if s.Simulated {
 			s.Basis += ", simulated"
 		}

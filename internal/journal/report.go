@@ -87,6 +87,7 @@ type Study struct {
 
 	Origin    string `json:"origin,omitzero"` // the newest that was published
 	Basis     string `json:"basis,omitzero"`
+	First     bool   `json:"first,omitzero"` // nothing was published before, so nothing can have moved
 	Moves     []Move `json:"moves,omitempty"`
 	MoreMoves int    `json:"more_moves,omitzero"`
 }
@@ -100,7 +101,7 @@ type Move struct {
 
 // HasNews reports whether a series or a forecast changed.
 func (r *Report) HasNews() bool {
-	return slices.ContainsFunc(r.Series, Series.IsNews) || slices.ContainsFunc(r.Studies, func(s Study) bool { return len(s.Moves) > 0 })
+	return slices.ContainsFunc(r.Series, Series.IsNews) || slices.ContainsFunc(r.Studies, func(s Study) bool { return s.First || len(s.Moves) > 0 })
 }
 
 // IsNews reports whether the views of the series changed.
