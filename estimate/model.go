@@ -46,6 +46,11 @@ type Result struct {
 	Converged  bool
 	Stop       string // why the estimator stopped
 	Parameters []Parameter
+
+	Paths  []Path
+	Tables []Table
+	// Warnings are reasons to doubt the fit, such as poor mixing. The report flags them.
+	Warnings []string
 }
 
 // A Parameter is one named estimate.
@@ -88,6 +93,7 @@ func EachAlone(ctx context.Context, p Problem, fit func(variable int) (Result, e
 		}
 		all.Forecast.Mean = append(all.Forecast.Mean, one.Forecast.Mean...)
 		all.Parameters = append(all.Parameters, one.Parameters...)
+		all.Paths, all.Tables, all.Warnings = append(all.Paths, one.Paths...), append(all.Tables, one.Tables...), append(all.Warnings, one.Warnings...)
 		all.LogLik += one.LogLik
 		if all.Converged {
 			all.Converged, all.Stop = one.Converged, one.Stop
