@@ -121,6 +121,7 @@ linters:
           allow:
             - github.com/vindima/vindima/series
             - github.com/vindima/vindima/evaluate
+            - github.com/vindima/vindima/publish
           deny:
             - { pkg: github.com/vindima/vindima, desc: see the table in docs/architecture.md }
         data:

@@ -8,6 +8,8 @@ import (
 	"os"
 	"path/filepath"
 	"syscall"
+
+	"golang.org/x/sync/errgroup"
 )
 
 // WriteFolder replaces dir, as a whole, with the study's files. Only one process
@@ -17,14 +19,11 @@ func (r Results) WriteFolder(dir string) error { return r.WriteFolderVia(partial
 // WriteFolderVia is [Results.WriteFolder], but writes the files in the folder staging first, which
 // it clears. If that is on another file system than dir, it uses a hidden folder beside dir.
 func (r Results) WriteFolderVia(staging, dir string) error {
-	files := map[string]Table{
-		"forecasts.csv": r.ForecastTable(),
-		"accuracy.csv":  r.AccuracyTable(),
-		"failures.csv":  r.failureTable(),
-		"skipped.csv":   remarkTable(r.Skipped),
-		"warnings.csv":  remarkTable(r.Warnings),
+	files, err := r.files()
+	if err != nil {
+		return fmt.Errorf("publishing %s: %w", dir, err)
 	}
-	err := replaceFolder(staging, dir, files)
+	err = replaceFolder(staging, dir, files)
 	if errors.Is(err, syscall.EXDEV) {
 		err = replaceFolder(partialName(dir), dir, files)
 	}
@@ -34,7 +33,10 @@ func (r Results) WriteFolderVia(staging, dir string) error {
 	return nil
 }
 
-func replaceFolder(staging, dir string, files map[string]Table) (err error) {
+// A folder is how to write each of its files, by their paths within it.
+type folder map[string]func(io.Writer) error
+
+func replaceFolder(staging, dir string, files folder) (err error) {
 	if err := os.RemoveAll(staging); err != nil { // left by a process that was killed
 		return err
 	}
@@ -42,11 +44,21 @@ func replaceFolder(staging, dir string, files map[string]Table) (err error) {
 	if err := errors.Join(os.MkdirAll(staging, 0o777), os.MkdirAll(filepath.Dir(dir), 0o777)); err != nil {
 		return err
 	}
-	for name, table := range files {
-		if err := writeSynced(filepath.Join(staging, name), table.WriteCSV); err != nil {
-			return err
-		}
+	var group errgroup.Group
+	group.SetLimit(16) // so that the waits for the disk overlap
+	for name, write := range files {
+		group.Go(func() error {
+			path := filepath.Join(staging, name)
+			if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+				return err
+			}
+			return writeSynced(path, write)
+		})
 	}
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	syncFolder(filepath.Join(staging, chartFolder))
 	syncFolder(staging)
 	defer syncFolder(filepath.Dir(dir))
 	if _, err := os.Lstat(dir); errors.Is(err, fs.ErrNotExist) {
@@ -76,7 +88,10 @@ func exchangeInSteps(staging, dir string) error {
 
 // WriteFile gives path what write writes, or leaves it as it was.
 func WriteFile(path string, write func(io.Writer) error) error {
-	partial := partialName(path)
+	return writeFileVia(partialName(path), path, write)
+}
+
+func writeFileVia(partial, path string, write func(io.Writer) error) error {
 	err := writeSynced(partial, write)
 	if err == nil {
 		err = os.Rename(partial, path)

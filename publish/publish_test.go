@@ -57,11 +57,11 @@ func TestFolderIsReplacedWholeOrNotAtAll(t *testing.T) {
 			t.Errorf("found %v, want only %s", got, name)
 		}
 	}
-	testkit.Must(0, replaceFolder(partialName(dir), dir, map[string]Table{"old.csv": table}))
-	testkit.Fails(t, replaceFolder(partialName(dir), dir, map[string]Table{"new.csv": table, "no/such/folder.csv": table}), "folder.csv")
+	testkit.Must(0, replaceFolder(partialName(dir), dir, folder{"old.csv": table.WriteCSV}))
+	testkit.Fails(t, replaceFolder(partialName(dir), dir, folder{"new.csv": table.WriteCSV, "big.csv": func(io.Writer) error { return errors.New("disk full") }}), "disk full")
 	wantOnly("old.csv")
 	testkit.Must(0, os.MkdirAll(filepath.Join(partialName(dir), "left by a kill"), 0o700))
-	testkit.Must(0, replaceFolder(partialName(dir), dir, map[string]Table{"new.csv": table}))
+	testkit.Must(0, replaceFolder(partialName(dir), dir, folder{"new.csv": table.WriteCSV}))
 	wantOnly("new.csv")
 
 	staging := filepath.Join(t.TempDir(), "staging")

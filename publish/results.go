@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/vindima/vindima/evaluate"
+	"github.com/vindima/vindima/publish/internal/locale"
 	"github.com/vindima/vindima/series"
 )
 
@@ -17,9 +18,21 @@ type Results struct {
 	Forecasts []evaluate.Forecast
 	Accuracy  []evaluate.Accuracy
 	Failures  []Failure
-	Skipped   []Remark // origins that the data cannot serve
-	Warnings  []Remark // origins that were served, with a caveat
+	Skipped   []Remark  // origins that the data cannot serve
+	Warnings  []Remark  // origins that were served, with a caveat
+	Doubts    []Failure // fits that gave a forecast, and a reason to doubt it
+
+	// The rest serves the report.
+	Language         string // one of the [Languages], or "" for English
+	Outturn          string // the rule, as a study writes it
+	DensityBenchmark string
+	Assessment       evaluate.Assessment
+	Targets          []Target
+	Fits             []Fit
 }
+
+// Languages returns those that pages and typeset tables can be in.
+func Languages() []string { return []string{string(locale.English), string(locale.Portuguese)} }
 
 // A Failure is a model that gave no forecast at an origin.
 type Failure struct {
@@ -49,30 +62,37 @@ func when(holds bool, label string) string {
 
 // ForecastTable returns forecasts.csv.
 func (r Results) ForecastTable() Table {
-	const columns = "model,target,origin,period,horizon,forecast,sd,outturn,outturn_vintage,error,log_score,crps,basis,flags"
+	const columns = "model,target,origin,period,horizon,forecast,sd,outturn,outturn_vintage,error,log_score,crps,basis,flags,pit"
 	return NewTable(columns, r.Forecasts, func(f evaluate.Forecast) []Cell {
-		outturn, vintage, flags := Cell{}, Cell{}, r.labels(" ")
+		outturn, vintage, flags := Cell{}, Cell{}, r.labels(" ", when(f.Makeshift, "makeshift"))
 		if o := f.Outturn; o != nil {
 			outturn, vintage = Number(o.Value), Text(o.Vintage.String())
-			flags = r.labels(" ", when(o.Late, "late_outturn"), when(o.Rebased, "rebased"))
+			flags = r.labels(" ", when(o.Late, "late_outturn"), when(o.Rebased, "rebased"), when(f.Makeshift, "makeshift"))
 		}
 		return []Cell{
 			Text(f.Model), Text(f.Target), Text(f.Origin.String()), Text(f.Period.String()), Count(f.Horizon), Number(f.Point), Number(f.SD),
-			outturn, vintage, Number(f.Miss()), Number(f.LogScore), Number(f.CRPS), Text(f.Basis.String()), flags,
+			outturn, vintage, Number(f.Miss()), Number(f.LogScore), Number(f.CRPS), Text(f.Basis.String()), flags, Number(f.PIT),
 		}
 	})
 }
 
+const accuracyColumns = "target,horizon,model,n,bias,mae,msfe,rmse,relative_msfe,relative_rmse,log_score,crps,dm_p,basis,sample,late_outturns,rebased,note," +
+	"mcs_p,hit_rate,coverage_68,coverage_90,log_score_diff,log_score_p"
+
 // AccuracyTable returns accuracy.csv.
-func (r Results) AccuracyTable() Table {
-	const columns = "target,horizon,model,n,bias,mae,msfe,rmse,relative_msfe,relative_rmse,log_score,crps,dm_p,basis,sample,late_outturns,rebased,note"
-	return NewTable(columns, r.Accuracy, func(a evaluate.Accuracy) []Cell {
-		return []Cell{
-			Text(a.Target), Count(a.Horizon), Text(a.Model), Count(a.N), Number(a.Bias), Number(a.MAE), Number(a.MSFE), Number(math.Sqrt(a.MSFE)),
-			Number(a.RelativeMSFE), Number(math.Sqrt(a.RelativeMSFE)), Number(a.LogScore), Number(a.CRPS), Number(a.DieboldMariano.P),
-			Text(a.Basis.String()), sample(a), Count(a.Late), Count(a.Rebased), r.labels("; ", a.DieboldMariano.Note),
-		}
-	})
+func (r Results) AccuracyTable() Table { return NewTable(accuracyColumns, r.Accuracy, r.accuracyRow) }
+
+func (r Results) accuracyRow(a evaluate.Accuracy) []Cell {
+	row := []Cell{
+		Text(a.Target), Count(a.Horizon), Text(a.Model), Count(a.N), Number(a.Bias), Number(a.MAE), Number(a.MSFE), Number(math.Sqrt(a.MSFE)),
+		Number(a.RelativeMSFE), Number(math.Sqrt(a.RelativeMSFE)), Number(a.LogScore), Number(a.CRPS), Number(a.DieboldMariano.P),
+		Text(a.Basis.String()), sample(a), Count(a.Late), Count(a.Rebased), r.labels("; ", a.DieboldMariano.Note),
+		Number(a.ConfidenceP), Number(a.HitRate), Number(a.Coverage68), Number(a.Coverage90), Number(a.LogScoreGain), Number(a.LogScoreTest.P),
+	}
+	if a.Horizon == 0 { // the horizons are pooled
+		row[1] = Cell{}
+	}
+	return row
 }
 
 func sample(a evaluate.Accuracy) Cell {
@@ -82,8 +102,8 @@ func sample(a evaluate.Accuracy) Cell {
 	return Text("common")
 }
 
-func (r Results) failureTable() Table {
-	return NewTable("model,origin,reason", r.Failures, func(f Failure) []Cell {
+func failureTable(failures []Failure) Table {
+	return NewTable("model,origin,reason", failures, func(f Failure) []Cell {
 		return []Cell{Text(f.Model), Text(f.Origin.String()), Text(f.Reason)}
 	})
 }

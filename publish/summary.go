@@ -149,6 +149,7 @@ func (r Results) summaryNotes(partial bool) []string {
 		when(len(late) > 0, fmt.Sprintf("Late outturns: %d of %d come from a later vintage than asked for, as that one is missing.", len(late), len(scored))),
 		when(len(rebased) > 0, fmt.Sprintf("Rebased: %d of %d outturns are levels on another base than their forecast; score growth rates instead.", len(rebased), len(scored))),
 		when(len(r.Failures) > 0, fmt.Sprintf("Failures: %d, in failures.csv.", len(r.Failures))),
+		when(len(r.Doubts) > 0, fmt.Sprintf("Doubts about fits: %d, in doubts.csv.", len(r.Doubts))),
 		when(len(r.Skipped) > 0, fmt.Sprintf("Skipped origins: %d, in skipped.csv.", len(r.Skipped))),
 		when(partial, fmt.Sprintf("Shown: at most the best %d models and the first %d horizons; accuracy.csv has them all.", mostModels, mostHorizons)),
 	}

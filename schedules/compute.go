@@ -56,7 +56,10 @@ func (p *pass) compute(ctx context.Context) (outcomes []Outcome, err error) {
 		}
 		outcomes, p.report.Studies = append(outcomes, t.Outcome), append(p.report.Studies, t.record(p.Dir))
 	}
-	return outcomes, nil
+	if p.Publish {
+		err = p.writeIndex(ctx, snapshot)
+	}
+	return outcomes, err
 }
 
 // tasks reads the studies. A mistake in one stops a run by hand, where someone is there to mend it, and only that study otherwise.

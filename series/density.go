@@ -90,31 +90,38 @@ func (m Mixture) LogPDF(y float64) float64 {
 }
 
 // CRPS implements [Density]. The closed form of E|X − X′|/2 is quadratic in the
-// number of components, so it is taken as ∫F(1 − F)dx: by the trapezoid rule in
-// t, where x = centre + scale·sinh t reaches heavy tails in few steps, halving
-// the step until the sum settles.
+// number of components, so it is taken as ∫F(1 − F)dx.
 func (m Mixture) CRPS(y float64) float64 {
-	centre := m.mean()
-	scale := math.Exp(m.average(func(n Normal) float64 { return math.Log(n.SD) }))
+	spread := integrate(m, 1e-9, 1<<16, func(x float64) float64 {
+		f := m.CDF(x)
+		return f * (1 - f)
+	})
+	return m.average(func(n Normal) float64 { return n.distance(y) }) - spread
+}
+
+// integrate returns ∫f(x)dx over the range of the normals: by the trapezoid rule in t, where
+// x = centre + scale·sinh t reaches heavy tails in few steps, halving the step until the sum settles.
+func integrate(over Mixture, tolerance float64, mostPoints int, f func(x float64) float64) float64 {
+	centre := over.mean()
+	scale := math.Exp(over.average(func(n Normal) float64 { return math.Log(n.SD) }))
 	reach := 0.0
-	for _, n := range m {
+	for _, n := range over {
 		reach = max(reach, math.Asinh((math.Abs(n.Mean-centre)+9*n.SD)/scale))
 	}
 	sum, integral := 0.0, 0.0
-	for points := 2; points <= 1<<16; points *= 2 {
+	for points := 2; points <= mostPoints; points *= 2 {
 		width := 2 * reach / float64(points)
 		for i := 1; i < points; i += 2 {
 			t := float64(i)*width - reach
-			f := m.CDF(centre + scale*math.Sinh(t))
-			sum += f * (1 - f) * scale * math.Cosh(t)
+			sum += f(centre+scale*math.Sinh(t)) * scale * math.Cosh(t)
 		}
 		previous := integral
 		integral = sum * width
-		if points >= 64 && math.Abs(integral-previous) <= 1e-9*integral {
+		if points >= 64 && math.Abs(integral-previous) <= tolerance*integral {
 			break
 		}
 	}
-	return m.average(func(n Normal) float64 { return n.distance(y) }) - integral
+	return integral
 }
 
 // Draws is a density known only by a sample.

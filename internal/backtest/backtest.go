@@ -61,7 +61,7 @@ func (b *Backtest) origins(ctx context.Context) ([]series.Date, error) {
 	case o.Every != nil:
 		if !o.HasFrom {
 			var err error
-			if from, err = b.firstTrueDay(ctx); err != nil {
+			if from, err = b.firstTrueDay(ctx, b.inputs); err != nil {
 				return nil, err
 			}
 		}
@@ -77,10 +77,10 @@ func (b *Backtest) origins(ctx context.Context) ([]series.Date, error) {
 	return days, nil
 }
 
-// firstTrueDay returns the first stored vintage on which no input needs to be pseudo.
-func (b *Backtest) firstTrueDay(ctx context.Context) (series.Date, error) {
+// firstTrueDay returns the first stored vintage on which none of the series needs to be pseudo.
+func (b *Backtest) firstTrueDay(ctx context.Context, names []string) (series.Date, error) {
 	earliest, day := b.today, series.Date(math.MinInt32)
-	for _, name := range b.inputs {
+	for _, name := range names {
 		_, stored, err := b.snapshot.ReleaseDays(ctx, name)
 		if err != nil {
 			return 0, err

@@ -36,7 +36,7 @@ type setup struct {
 // An aim is one target that a setup reaches.
 type aim struct {
 	target     int
-	known      series.Period
+	history    series.Series
 	periods    []series.Period // one for each horizon
 	route      *expr.Route
 	projection *expr.Projection
@@ -106,7 +106,7 @@ func (f *frame) prepare(set *study.Set) (inputs *models.Inputs, aims []aim, err 
 		if err != nil {
 			return nil, nil, err
 		}
-		a, ahead := aim{target: i, known: history.Last(), route: route}, history.Next(horizons[len(horizons)-1])
+		a, ahead := aim{target: i, history: history, route: route}, history.Next(horizons[len(horizons)-1])
 		for _, h := range horizons {
 			a.periods = append(a.periods, ahead[h-1])
 		}

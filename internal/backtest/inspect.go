@@ -2,7 +2,11 @@ package backtest
 
 import (
 	"context"
+	"encoding/hex"
 	"errors"
+	"fmt"
+	"runtime"
+	"slices"
 
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/internal/models"
@@ -13,7 +17,8 @@ import (
 
 // An Inspection is one fit in full.
 type Inspection struct {
-	Key     models.Key
+	Spec    models.Spec
+	Key     string // in hexadecimal; a combination has none
 	Basis   series.Basis
 	Details models.Details  // with the variables' names filled in
 	Results publish.Results // its forecasts, and any warning
@@ -23,38 +28,68 @@ type Inspection struct {
 // not stored, and stores nothing. A fit that fails is an error.
 func (b *Backtest) Inspect(ctx context.Context, m *study.Model, origin series.Date) (Inspection, error) {
 	chosen := []*study.Model{m}
-	p, err := b.plan(ctx, origin, chosen, withDetails)
+	sheets, _, err := b.scoring(chosen, nil).inspect(ctx, []series.Date{origin})
 	if err != nil {
 		return Inspection{}, err
 	}
-	if p.skipped != "" {
-		return Inspection{}, errors.New(p.skipped)
-	}
-	s := &p.slots[0]
-	if s.needsFit(true) {
-		outcome, err := s.task().Run(ctx, nil)
+	s := sheets[0].slots[0]
+	out := Inspection{Spec: m.Spec, Key: hex.EncodeToString(s.key[:]), Basis: s.basis(), Results: b.collate(sheets, []string{m.Name})}
+	out.Details, err = s.details()
+	return out, err
+}
+
+// InspectCombination is [Backtest.Inspect] for a combination, whose parameters are its weights.
+func (b *Backtest) InspectCombination(ctx context.Context, c *study.Combination, origin series.Date) (Inspection, error) {
+	var origins []series.Date
+	if c.Learns() {
+		all, err := b.origins(ctx)
 		if err != nil {
 			return Inspection{}, err
 		}
-		s.outcome = &outcome
+		origins = slices.DeleteFunc(all, func(day series.Date) bool { return day >= origin })
 	}
-	finders, err := b.finders(ctx, chosen, origin)
+	alone, members := study.Combination{Name: c.Name, Weighting: c.Weighting}, make([]*study.Model, len(c.Members))
+	for i, member := range c.Members {
+		alone.Members, members[i] = append(alone.Members, i), b.study.Models[member]
+	}
+	_, last, err := b.scoring(members, []*study.Combination{&alone}).inspect(ctx, append(origins, origin))
 	if err != nil {
 		return Inspection{}, err
 	}
-	scored, err := b.score(ctx, p, finders)
-	if err != nil {
-		return Inspection{}, err
-	}
-	if reason := scored.failures[0]; reason != "" {
-		return Inspection{}, errors.New(reason)
-	}
-	out := Inspection{Key: s.key, Basis: s.basis(), Results: b.collate([]sheet{scored}, chosen)}
-	if out.Details, err = s.outcome.ReadDetails(); err != nil {
-		return Inspection{}, err
-	}
-	for i, parameter := range out.Details.Parameters {
-		out.Details.Parameters[i].Name = estimate.Label(parameter.Name, m.Set.Names())
+	last.entries = last.entries[len(members):]
+	out := Inspection{Basis: series.Live, Results: b.collate([]sheet{last}, []string{c.Name}), Details: models.Details{Converged: true, Stop: estimate.ClosedForm}}
+	out.Spec = models.Spec{Kind: study.CombineKind, Options: fmt.Sprintf(`{"method":%q,"window":%d,"min_errors":%d}`, c.Method, c.Window, c.MinErrors)}
+	for i, f := range last.entries[0].forecasts {
+		out.Basis = min(out.Basis, f.Basis)
+		for j, weight := range last.entries[0].weights[i] {
+			name := fmt.Sprintf("%s, h=%d: weight of %s", f.Target, f.Horizon, members[j].Name)
+			out.Details.Parameters = append(out.Details.Parameters, models.Parameter{Name: name, Value: &weight})
+		}
 	}
 	return out, nil
+}
+
+// inspect computes the fits that are not stored. It fails if the last model has no forecast at the last origin.
+func (s scoring) inspect(ctx context.Context, origins []series.Date) (all []sheet, last sheet, err error) {
+	s.depth, s.compute = withDetails, true
+	if s.finders, err = s.findersFrom(ctx, origins[0]); err != nil {
+		return nil, last, err
+	}
+	if all, err = s.run(ctx, origins, runtime.GOMAXPROCS(0)); err != nil {
+		return nil, last, err
+	}
+	if last = all[len(all)-1]; last.skipped != "" {
+		return nil, last, errors.New(last.skipped)
+	}
+	if reason := last.entries[len(last.entries)-1].failure; reason != "" {
+		return nil, last, errors.New(reason)
+	}
+	return all, last, nil
+}
+
+// details returns those of a fit that was read in full, with the variables' names filled in.
+func (s *slot) details() (models.Details, error) {
+	details, err := s.outcome.ReadDetails()
+	details.Label(s.model.Set.Names())
+	return details, err
 }

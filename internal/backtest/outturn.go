@@ -22,7 +22,9 @@ type outturns struct {
 	snapshot *vintages.Snapshot
 	target   study.Definition
 	rule     study.Outturn
-	timeline []milestone // each day on which the target may have changed
+	later    study.Outturn // the rule that is set beside the first and the latest
+	timeline []milestone   // each day on which the target may have changed
+	triangle evaluate.Triangle
 
 	mu     sync.Mutex
 	recent map[series.Date]edition
@@ -37,27 +39,40 @@ type milestone struct {
 type edition struct {
 	values  series.Series
 	sources map[string]vintages.View
+	basis   series.Basis
+	failure error // why the target cannot be worked out in this view
 }
 
 const mostEditions = 512
 
-// outturnsOf prepares to score forecasts from origins no earlier than first.
+// outturnsOf prepares to score forecasts from origins no earlier than first. A past view in which the
+// target cannot be worked out, such as one too short to adjust, gives no outturn.
 func (b *Backtest) outturnsOf(ctx context.Context, target study.Definition, first series.Date) (*outturns, error) {
-	o := &outturns{snapshot: b.snapshot, target: target, rule: b.study.Outturn}
+	o := &outturns{snapshot: b.snapshot, target: target, rule: b.study.Outturn, later: b.study.Evaluation.Later}
 	days, err := asof.ChangeDays(ctx, b.snapshot, target.Expr, b.today)
 	if err != nil {
 		return nil, err
 	}
+	firstTrue, err := b.firstTrueDay(ctx, target.Expr.Names())
+	if err != nil {
+		return nil, err
+	}
 	for i, day := range days {
-		if day <= first || o.rule.Latest && i < len(days)-1 {
+		if day <= first && day < firstTrue {
 			continue
 		}
 		e, err := o.edition(ctx, day)
 		if err != nil {
 			return nil, err
 		}
-		if e.values.Len() > 0 {
-			o.timeline = append(o.timeline, milestone{day, e.values.Last()})
+		if e.failure != nil && day > first && i == len(days)-1 {
+			return nil, fmt.Errorf("the target %s as of %s: %w", target.Name, day, e.failure)
+		}
+		if e.values.Len() == 0 {
+			continue
+		}
+		if o.timeline = append(o.timeline, milestone{day, e.values.Last()}); e.basis != series.Pseudo {
+			o.triangle.Add(day, e.values)
 		}
 	}
 	return o, nil
@@ -74,36 +89,69 @@ func (o *outturns) edition(ctx context.Context, day series.Date) (edition, error
 	if err != nil || len(view.Missing) > 0 {
 		return edition{}, err
 	}
-	values, err := view.Eval(o.target.Expr)
-	if _, undefined := errors.AsType[*transform.UndefinedError](err); err != nil && !undefined {
-		return edition{}, fmt.Errorf("the target %s as of %s: %w", o.target.Name, day, err)
+	e := edition{sources: view.Series, basis: view.Basis(o.target.Expr.Names())}
+	e.values, err = view.Eval(o.target.Expr)
+	if _, undefined := errors.AsType[*transform.UndefinedError](err); !undefined {
+		e.failure = err
 	}
 	if o.recent == nil || len(o.recent) >= mostEditions {
 		o.recent = map[series.Date]edition{}
 	}
-	o.recent[day] = edition{values, view.Series}
-	return o.recent[day], nil
+	o.recent[day] = e
+	return e, nil
 }
 
-// find returns the outturn for a period forecast from the frame, or nil if its view does not exist yet.
-func (o *outturns) find(ctx context.Context, f *frame, period series.Period) (*evaluate.Outturn, error) {
-	after := sort.Search(len(o.timeline), func(i int) bool { return o.timeline[i].day > f.origin })
+// A sighting is a period's value in the view that a rule picks.
+type sighting struct {
+	edition
+	value       float64 // NaN if that view does not exist yet
+	day         series.Date
+	found, late bool
+}
+
+func (o *outturns) sight(ctx context.Context, origin series.Date, period series.Period, rule study.Outturn) (sighting, error) {
+	after := sort.Search(len(o.timeline), func(i int) bool { return o.timeline[i].day > origin })
+	if rule.Latest {
+		after = max(after, len(o.timeline)-1)
+	}
 	for _, m := range o.timeline[after:] {
-		if m.last.Compare(period.Add(o.rule.Past)) < 0 {
+		if m.last.Compare(period.Add(rule.Past)) < 0 {
 			continue
 		}
 		e, err := o.edition(ctx, m.day)
 		if err != nil {
-			return nil, err
+			return sighting{}, err
 		}
-		wanted := e.values.Shift(period, o.rule.Past) // further than Add if it skips weekends
+		wanted := e.values.Shift(period, rule.Past) // further than Add if it skips weekends
 		if value, ok := e.values.At(period); ok && m.last.Compare(wanted) >= 0 {
-			return &evaluate.Outturn{
-				Value: value, Vintage: m.day, Late: !o.rule.Latest && m.last != wanted, Rebased: o.rebased(f.view, e),
-			}, nil
+			return sighting{e, value, m.day, true, !rule.Latest && m.last != wanted}, nil
 		}
 	}
-	return nil, nil
+	return sighting{value: math.NaN()}, nil
+}
+
+// find returns the outturn for a period forecast from the frame, in which the target ends at known, or nil if its view does not exist yet.
+func (o *outturns) find(ctx context.Context, f *frame, known, period series.Period) (*evaluate.Outturn, error) {
+	var seen [4]sighting
+	for i, rule := range [...]study.Outturn{o.rule, {}, o.later, {Latest: true}} {
+		var err error
+		if seen[i], err = o.sight(ctx, f.origin, period, rule); err != nil || !seen[0].found {
+			return nil, err
+		}
+	}
+	own, first := seen[0], seen[1]
+	out := &evaluate.Outturn{
+		Value: own.value, Vintage: own.day, Late: own.late, Rebased: o.rebased(f.view, own.edition),
+		First: first.value, Later: seen[2].value, Latest: seen[3].value, Released: first.day, Dated: first.found && !first.late, Last: math.NaN(),
+	}
+	if last, ok := own.values.At(known); ok {
+		out.Last = last
+	}
+	// Across a change of base the three would differ by their units.
+	if o.rebased(f.view, seen[3].edition) {
+		out.Latest = math.NaN()
+	}
+	return out, nil
 }
 
 // rebased reports whether a series changed base between the origin and the edition

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"encoding/hex"
 	"encoding/json"
 	"fmt"
 
@@ -35,7 +34,8 @@ func (a *app) fitCommand() *cobra.Command {
 		Use:   "fit STUDY MODEL",
 		Short: "Print one fit in full",
 		Long: `Print one model's fit as of a date: its parameters, and its forecasts as in
-forecasts.csv. As CSV it prints the forecasts alone. It stores nothing.`,
+forecasts.csv. As CSV it prints the forecasts alone, and as JSON its paths too.
+The parameters of a combination are its weights. It stores nothing.`,
 		Example: "  vindima fit gdp-inflation-selic var --as-of 2016-06-01",
 		Args:    arguments(2, 2),
 		RunE: a.inWorkspace(func(ctx context.Context, s session, args []string) error {
@@ -44,23 +44,28 @@ forecasts.csv. As CSV it prints the forecasts alone. It stores nothing.`,
 				return err
 			}
 			study, origin := studies[0], asOf.or(a.today())
-			model := study.Model(args[1])
-			if model == nil {
+			model, combination := study.Model(args[1]), study.Combination(args[1])
+			if model == nil && combination == nil {
 				return usage.Unknown("model", args[1], study.ModelNames())
 			}
 			b, err := backtest.New(ctx, study, s.Store, s.snapshot, a.now)
 			if err != nil {
 				return err
 			}
-			fit, err := b.Inspect(ctx, model, origin)
+			var fit backtest.Inspection
+			if model != nil {
+				fit, err = b.Inspect(ctx, model, origin)
+			} else {
+				fit, err = b.InspectCombination(ctx, combination, origin)
+			}
 			if err != nil {
-				return fmt.Errorf("%s as of %s: %w", model.Name, origin, err)
+				return fmt.Errorf("%s as of %s: %w", args[1], origin, err)
 			}
 			a.remark(study.Name, fit.Results)
 			return a.printFit(fitReport{
-				Study: study.Name, Title: study.Title, Simulated: study.Simulated, Model: model.Name, Kind: model.Spec.Kind,
-				Options: json.RawMessage(model.Spec.Options), Origin: origin.String(), Basis: fit.Basis.String(),
-				Key: hex.EncodeToString(fit.Key[:]), Details: fit.Details, Forecasts: fit.Results.ForecastTable(),
+				Study: study.Name, Title: study.Title, Simulated: study.Simulated, Model: args[1], Kind: fit.Spec.Kind,
+				Options: json.RawMessage(fit.Spec.Options), Origin: origin.String(), Basis: fit.Basis.String(),
+				Key: fit.Key, Details: fit.Details, Forecasts: fit.Results.ForecastTable(),
 			})
 		}),
 	})
@@ -93,7 +98,12 @@ func (a *app) printFit(r fitReport) error {
 	parameters := publish.NewTable("parameter,value,std_error", r.Parameters, func(p models.Parameter) []publish.Cell {
 		return []publish.Cell{publish.Text(p.Name), number(p.Value), number(p.StdError)}
 	})
-	for _, table := range []publish.Table{facts, parameters} {
+	tables := []publish.Table{facts, parameters}
+	for _, t := range backtest.Tables(r.Details) {
+		t.Columns[0] = t.Name
+		tables = append(tables, t.Table)
+	}
+	for _, table := range tables {
 		if err := a.print(table); err != nil {
 			return err
 		}

@@ -76,30 +76,3 @@ func (a *app) showCommand() *cobra.Command {
 	command.Flags().Var(&asOf, "as-of", "the day of the view (default today)")
 	return command
 }
-
-func (a *app) revisionsCommand() *cobra.Command {
-	return a.withFormat(&cobra.Command{
-		Use:   "revisions EXPR",
-		Short: "Set each period's first release beside its latest value",
-		Long: `Set each period's first release beside its latest value. A period whose first
-release is not in the store is left out.`,
-		Example: "  vindima revisions 'pct(gdp_sa)'",
-		Args:    arguments(1, 1),
-		RunE: a.inWorkspace(func(ctx context.Context, s session, args []string) error {
-			e, err := s.parse(ctx, args[0])
-			if err != nil {
-				return err
-			}
-			revisions, err := asof.Revisions(ctx, s.snapshot, e, a.today())
-			if err != nil {
-				return err
-			}
-			return a.print(publish.NewTable("period,first_vintage,first,latest,revision", revisions, func(r asof.Revision) []publish.Cell {
-				return []publish.Cell{
-					publish.Text(r.Period.String()), publish.Text(r.FirstVintage.String()),
-					publish.Number(r.First), publish.Number(r.Latest), publish.Number(r.Latest - r.First),
-				}
-			}))
-		}),
-	})
-}

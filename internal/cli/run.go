@@ -186,6 +186,9 @@ func (a *app) remark(study string, r publish.Results) {
 	list(len(r.Warnings), "warnings.csv", func(i int) string {
 		return fmt.Sprintf("warning: at origin %s, %s", r.Warnings[i].Origin, r.Warnings[i].Reason)
 	})
+	list(len(r.Doubts), "doubts.csv", func(i int) string {
+		return fmt.Sprintf("warning: %s at %s: %s", r.Doubts[i].Model, r.Doubts[i].Origin, r.Doubts[i].Reason)
+	})
 	list(len(r.Failures), "failures.csv", func(i int) string {
 		return fmt.Sprintf("%s failed at %s: %s", r.Failures[i].Model, r.Failures[i].Origin, r.Failures[i].Reason)
 	})

@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -79,6 +80,7 @@ DIR must be new, empty or an earlier demo. It is vindima-demo by default.`,
 				return err
 			}
 			a.notef("")
+			a.notef("The report: %s", filepath.Join(workspace.OutFolder(a.dir), demo.Study, "index.html"))
 			a.notef("All of this is simulated. Try: %s -C %s revisions 'pct(simulated_gdp_sa)'", os.Args[0], a.dir)
 			return nil
 		},

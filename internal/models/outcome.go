@@ -1,9 +1,12 @@
 package models
 
 import (
+	"bytes"
+	"encoding/binary"
 	"encoding/json"
 	"fmt"
 	"math"
+	"strings"
 	"sync"
 
 	"github.com/klauspost/compress/zstd"
@@ -23,6 +26,9 @@ type Details struct {
 	Converged  bool        `json:"converged"`
 	Stop       string      `json:"stop"`
 	Parameters []Parameter `json:"parameters"`
+	Warnings   []string    `json:"warnings,omitempty"`
+	Paths      []Path      `json:"paths,omitempty"`
+	Tables     []Table     `json:"tables,omitempty"`
 }
 
 // A Parameter is one named estimate.
@@ -50,13 +56,45 @@ func newOutcome(result estimate.Result) (Outcome, error) {
 	if err != nil {
 		return Outcome{}, err
 	}
-	details := Details{finite(result.LogLik), result.Converged, result.Stop, make([]Parameter, len(result.Parameters))}
+	details := Details{
+		LogLik: finite(result.LogLik), Converged: result.Converged, Stop: result.Stop,
+		Parameters: make([]Parameter, len(result.Parameters)), Warnings: result.Warnings,
+	}
+	details.exhibit(result.Paths, result.Tables)
 	for i, parameter := range result.Parameters {
 		details.Parameters[i] = Parameter{parameter.Name, finite(parameter.Value), finite(parameter.StdError)}
 	}
 	text, err := json.Marshal(details)
 	encoder, _ := codec()
-	return Outcome{Forecast: encoder.EncodeAll(forecast, nil), Details: encoder.EncodeAll(text, nil)}, err
+	outcome := Outcome{Forecast: encoder.EncodeAll(forecast, nil), Details: encoder.EncodeAll(text, nil)}
+	if doubts := details.doubts(); len(doubts) > 0 {
+		outcome.Forecast = append(skippable(strings.Join(doubts, "\n")), outcome.Forecast...)
+	}
+	return outcome, err
+}
+
+// doubts returns the warnings or, failing those, that the fit did not converge.
+func (d Details) doubts() []string {
+	if len(d.Warnings) == 0 && !d.Converged {
+		return []string{"the fit did not converge: " + d.Stop}
+	}
+	return d.Warnings
+}
+
+// skippableMagic begins a frame that every Zstandard decoder passes over (RFC 8878, §3.1.2).
+const skippableMagic = "\x50\x2a\x4d\x18"
+
+func skippable(text string) []byte {
+	return append(binary.LittleEndian.AppendUint32([]byte(skippableMagic), uint32(len(text))), text...)
+}
+
+// Doubts returns the reasons to doubt a fit. They travel with its forecast, so that scoring need not read the details.
+func (o Outcome) Doubts() []string {
+	rest, has := bytes.CutPrefix(o.Forecast, []byte(skippableMagic))
+	if !has || len(rest) < 4 || int(binary.LittleEndian.Uint32(rest)) > len(rest)-4 {
+		return nil
+	}
+	return strings.Split(string(rest[4:][:binary.LittleEndian.Uint32(rest)]), "\n")
 }
 
 func finite(v float64) *float64 {

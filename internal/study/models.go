@@ -4,9 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/evaluate"
 	"github.com/vindima/vindima/internal/models"
 	"github.com/vindima/vindima/internal/tomltree"
 	"github.com/vindima/vindima/transform/expr"
@@ -17,9 +17,11 @@ type Model struct {
 	Name string
 	Spec models.Spec
 	Set  *Set // shared by the models with the same variables
-}
+	// Nests names the smaller model that the study says is a special case of this one, if any.
+	Nests string
 
-const maxGrid = 1_000_000
+	table string // the name of its table, which for a grid is not its own
+}
 
 // Model returns the model of that name, or nil.
 func (s *Study) Model(name string) *Model {
@@ -29,11 +31,14 @@ func (s *Study) Model(name string) *Model {
 	return nil
 }
 
-// ModelNames returns the models' names, in order.
+// ModelNames returns the models' names, in order, and then the combinations'.
 func (s *Study) ModelNames() []string {
 	all := make([]string, len(s.Models))
 	for i, m := range s.Models {
 		all[i] = m.Name
+	}
+	for _, c := range s.Combinations {
+		all = append(all, c.Name)
 	}
 	return all
 }
@@ -42,6 +47,8 @@ type modelReader struct {
 	study *Study
 	sets  map[string]*Set
 	taken map[string]bool
+	// later holds what names other models, and so waits until all are read.
+	later []func() error
 }
 
 func (s *Study) readModels(table *tomltree.Node) error {
@@ -52,41 +59,70 @@ func (s *Study) readModels(table *tomltree.Node) error {
 	if len(entries) == 0 {
 		return table.Errorf(`[models] is empty; add a table such as [models.rw] with kind = "rw"`)
 	}
-	r := modelReader{s, map[string]*Set{}, map[string]bool{}}
+	r := &modelReader{study: s, sets: map[string]*Set{}, taken: map[string]bool{}}
+	s.Evaluation.Grid = map[string]evaluate.GridPoint{}
 	for _, entry := range entries {
 		if err := r.read(entry); err != nil {
+			return err
+		}
+	}
+	if len(s.Models) == 0 {
+		return table.Errorf(`there is no model to combine; add a table such as [models.rw] with kind = "rw"`)
+	}
+	for _, resolve := range r.later {
+		if err := resolve(); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
+// keysOf returns the keys that may be set or varied in a model of the kind.
+func keysOf(kind string) []string {
+	if kind == CombineKind {
+		return combinationKeys
+	}
+	return append(models.OptionKeys(kind), "variables")
+}
+
+func kinds() []string { return slices.Sorted(slices.Values(append(models.Kinds(), CombineKind))) }
+
 // read adds the model of one table, or all those of its grid.
-func (r modelReader) read(table *tomltree.Node) error {
+func (r *modelReader) read(table *tomltree.Node) error {
 	kind, err := readKind(table)
 	if err != nil {
 		return err
 	}
-	options := append(models.OptionKeys(kind), "variables")
-	entries, err := table.Table(append([]string{"kind", "grid"}, options...)...)
+	options, common := keysOf(kind), []string{"kind", "grid", "nests"}
+	if kind == CombineKind {
+		common = common[:2]
+	}
+	entries, err := table.Table(slices.Concat(common, options)...)
 	if err != nil {
 		return err
 	}
-	fixed := slices.DeleteFunc(slices.Clone(entries), func(n *tomltree.Node) bool { return n.Key == "kind" || n.Key == "grid" })
+	fixed := slices.DeleteFunc(slices.Clone(entries), func(n *tomltree.Node) bool { return slices.Contains(common, n.Key) })
 	points, err := readGrid(table, options)
 	if err != nil {
 		return err
 	}
 	for _, point := range points {
-		m := &Model{Name: gridName(table.Key, point)}
+		m := &Model{Name: r.place(table.Key, point), table: table.Key}
 		if r.taken[m.Name] || table.Key == "" {
 			return table.Errorf("the model's name %q is empty or taken; rename it, or drop the repeated value from its grid", m.Name)
 		}
 		r.taken[m.Name] = true
-		if err := r.configure(m, kind, slices.Concat(fixed, point), table); err != nil {
+		if kind == CombineKind {
+			err = r.combine(m.Name, slices.Concat(fixed, point))
+		} else {
+			err, r.study.Models = r.configure(m, kind, slices.Concat(fixed, point), table), append(r.study.Models, m)
+		}
+		if err != nil {
 			return err
 		}
-		r.study.Models = append(r.study.Models, m)
+	}
+	if n := table.Get("nests"); n != nil {
+		r.later = append(r.later, func() error { return r.study.readNests(table.Key, n) })
 	}
 	return nil
 }
@@ -95,69 +131,24 @@ func readKind(table *tomltree.Node) (string, error) {
 	n := table.Get("kind")
 	if n == nil {
 		// A misspelt kind is likelier than a missing one.
-		valid := []string{"kind", "grid", "variables"}
-		for _, kind := range models.Kinds() {
-			valid = append(valid, models.OptionKeys(kind)...)
+		valid := []string{"kind", "grid", "nests"}
+		for _, kind := range kinds() {
+			valid = append(valid, keysOf(kind)...)
 		}
 		slices.Sort(valid)
 		if _, err := table.Table(slices.Compact(valid)...); err != nil {
 			return "", err
 		}
-		return "", table.Errorf("the model %s has no kind; add kind = one of %q", table.Key, models.Kinds())
+		return "", table.Errorf("the model %s has no kind; add kind = one of %q", table.Key, kinds())
 	}
 	kind, err := n.Text()
-	if err == nil && !slices.Contains(models.Kinds(), kind) {
-		return "", n.Unknown("kind", kind, models.Kinds())
+	if err == nil && !slices.Contains(kinds(), kind) {
+		return "", n.Unknown("kind", kind, kinds())
 	}
 	return kind, err
 }
 
-// readGrid returns each combination of the grid's values, the last key varying
-// fastest. A model with no grid has one, which is empty.
-func readGrid(table *tomltree.Node, options []string) ([][]*tomltree.Node, error) {
-	points := [][]*tomltree.Node{nil}
-	grid := table.Get("grid")
-	if grid == nil {
-		return points, nil
-	}
-	axes, err := grid.Table(options...)
-	if err != nil {
-		return nil, err
-	}
-	for _, axis := range axes {
-		values, err := axis.List()
-		if err != nil {
-			return nil, err
-		}
-		if table.Get(axis.Key) != nil {
-			return nil, axis.Errorf("%s is both set and in the grid; keep one", axis.Key)
-		}
-		if len(points)*len(values) > maxGrid {
-			return nil, axis.Errorf("the grid has over %d models; make it smaller", maxGrid)
-		}
-		var wider [][]*tomltree.Node
-		for _, point := range points {
-			for _, value := range values {
-				wider = append(wider, append(slices.Clip(point), value))
-			}
-		}
-		points = wider
-	}
-	return points, nil
-}
-
-func gridName(name string, point []*tomltree.Node) string {
-	if len(point) == 0 {
-		return name
-	}
-	parts := make([]string, len(point))
-	for i, value := range point {
-		parts[i] = value.Key + "=" + value.Literal()
-	}
-	return name + "[" + strings.Join(parts, ",") + "]"
-}
-
-func (r modelReader) configure(m *Model, kind string, settings []*tomltree.Node, table *tomltree.Node) (err error) {
+func (r *modelReader) configure(m *Model, kind string, settings []*tomltree.Node, table *tomltree.Node) (err error) {
 	variables := r.study.Variables
 	var options []models.Option
 	for _, n := range settings {
@@ -185,7 +176,7 @@ func (r modelReader) configure(m *Model, kind string, settings []*tomltree.Node,
 	return nil
 }
 
-func (r modelReader) readVariables(list *tomltree.Node) ([]Definition, error) {
+func (r *modelReader) readVariables(list *tomltree.Node) ([]Definition, error) {
 	items, err := list.List()
 	if err != nil {
 		return nil, err

@@ -10,6 +10,7 @@ import (
 
 	"github.com/vindima/vindima/internal/timetable"
 	"github.com/vindima/vindima/internal/tomltree"
+	"github.com/vindima/vindima/publish"
 	"github.com/vindima/vindima/series"
 )
 
@@ -24,7 +25,11 @@ type Study struct {
 	Origins     Origins
 	Variables   []Definition
 	Targets     []Definition
-	Models      []*Model
+	Models      []*Model // those that are fitted
+	// Combinations are the models of the kind combine.
+	Combinations []*Combination
+	Evaluation   Evaluation
+	Language     string // "" for the workspace's
 
 	// Schedule and FitLimit stand in for the workspace's, unless they are zero.
 	Schedule timetable.Timetable
@@ -54,16 +59,19 @@ func Parse(name, file string, data []byte) (*Study, error) {
 	}{
 		{"title", func(n *tomltree.Node) (err error) { s.Title, err = n.Text(); return }, ""},
 		{"simulated", func(n *tomltree.Node) (err error) { s.Simulated, err = n.Bool(); return }, ""},
+		{"language", ReadLanguage(&s.Language), ""},
 		{"schedule", s.readSchedule, ""},
 		{"time_limit", tomltree.Duration(&s.FitLimit, time.Nanosecond), ""},
-		{"start", s.readStart, ""},
+		{"start", readPeriod(&s.Start), ""},
 		{"horizons", s.readHorizons, "horizons = [1, 2, 3, 4] above the first table"},
-		{"outturn", s.readOutturn, ""},
+		{"outturn", s.Outturn.read, ""},
 		{"origins", s.Origins.read, "an [origins] table with releases_of, every or dates"},
 		{"variables", s.readVariables, `a [variables] table with lines such as gdp = "pct(gdp_sa)"`},
 		{"targets", s.readTargets, ""},
 		{"models", s.readModels, `a table such as [models.rw] with kind = "rw"`},
-		{"benchmark", s.readBenchmark, ""},
+		{"benchmark", s.modelName(&s.Benchmark), ""},
+		{"evaluation", s.readEvaluation, ""},
+		{"subsamples", s.readSubsamples, ""},
 	}
 	var valid []string
 	for _, k := range keys {
@@ -83,6 +91,7 @@ func Parse(name, file string, data []byte) (*Study, error) {
 		}
 	}
 	s.Title, s.Benchmark = cmp.Or(s.Title, name), cmp.Or(s.Benchmark, s.Models[0].Name)
+	s.Evaluation.Later.Past = cmp.Or(s.Evaluation.Later.Past, s.Outturn.Past, 2)
 	return s, nil
 }
 
@@ -104,11 +113,23 @@ func (s *Study) readSchedule(n *tomltree.Node) error {
 	return tomltree.Readers{"cron": read}.Read(n)
 }
 
-func (s *Study) readStart(n *tomltree.Node) (err error) {
-	if s.Start, err = series.ParsePeriod(n.Literal()); err != nil {
-		return n.Errorf("start: %w", err)
+// ReadLanguage returns a reader of the language of pages and typeset tables.
+func ReadLanguage(into *string) func(*tomltree.Node) error {
+	return func(n *tomltree.Node) (err error) {
+		if *into, err = n.Text(); err == nil && !slices.Contains(publish.Languages(), *into) {
+			return n.Unknown("language", *into, publish.Languages())
+		}
+		return err
 	}
-	return nil
+}
+
+func readPeriod(into *series.Period) func(*tomltree.Node) error {
+	return func(n *tomltree.Node) (err error) {
+		if *into, err = series.ParsePeriod(n.Literal()); err != nil {
+			return n.Errorf("%s: %w", n.Key, err)
+		}
+		return nil
+	}
 }
 
 func (s *Study) readHorizons(n *tomltree.Node) error {
@@ -127,7 +148,17 @@ func (s *Study) readHorizons(n *tomltree.Node) error {
 	return nil
 }
 
-func (s *Study) readOutturn(n *tomltree.Node) error {
+func (o Outturn) String() string {
+	switch {
+	case o.Latest:
+		return "latest"
+	case o.Past == 0:
+		return "first"
+	}
+	return "+" + strconv.Itoa(o.Past)
+}
+
+func (o *Outturn) read(n *tomltree.Node) error {
 	text, err := n.Text()
 	if err != nil {
 		return err
@@ -136,18 +167,21 @@ func (s *Study) readOutturn(n *tomltree.Node) error {
 	past, err := strconv.ParseUint(digits, 10, 16)
 	switch {
 	case text == "first" || text == "latest":
-		s.Outturn.Latest = text == "latest"
+		o.Latest = text == "latest"
 	case plus && err == nil:
-		s.Outturn.Past = int(past)
+		o.Past = int(past)
 	default:
 		return n.Unknown("outturn", text, []string{"first", "latest", "+" + strconv.FormatUint(cmp.Or(past, 2), 10)})
 	}
 	return nil
 }
 
-func (s *Study) readBenchmark(n *tomltree.Node) (err error) {
-	if s.Benchmark, err = n.Text(); err == nil && s.Model(s.Benchmark) == nil {
-		return n.Unknown("model", s.Benchmark, s.ModelNames())
+// modelName returns a reader of the name of one of the study's models.
+func (s *Study) modelName(into *string) func(*tomltree.Node) error {
+	return func(n *tomltree.Node) (err error) {
+		if *into, err = n.Text(); err == nil && s.Model(*into) == nil && s.Combination(*into) == nil {
+			return n.Unknown("model", *into, s.ModelNames())
+		}
+		return err
 	}
-	return err
 }

@@ -32,6 +32,16 @@ func Parsed[T any](into *T, parse func(string) (T, error)) func(*Node) error {
 	}
 }
 
+// Whole returns a reader of a whole number within bounds.
+func Whole(into *int, least, most int) func(*Node) error {
+	return func(n *Node) (err error) {
+		if *into, err = n.Int(); err != nil || *into < least || *into > most {
+			return n.Errorf("%s must be a whole number from %d to %d", n.Key, least, most)
+		}
+		return nil
+	}
+}
+
 // Duration returns a reader of a length of time.
 func Duration(into *time.Duration, least time.Duration) func(*Node) error {
 	return func(n *Node) (err error) {

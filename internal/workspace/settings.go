@@ -11,6 +11,7 @@ import (
 
 	"github.com/vindima/vindima/ingest/services"
 	"github.com/vindima/vindima/internal/notify"
+	"github.com/vindima/vindima/internal/study"
 	"github.com/vindima/vindima/internal/timetable"
 	"github.com/vindima/vindima/internal/tomltree"
 )
@@ -18,6 +19,8 @@ import (
 // Settings are those of vindima.toml, with the defaults filled in.
 type Settings struct {
 	Services []services.Service
+	// Language is that of the index, and of the studies that name none; "" if it is not set.
+	Language string
 
 	Schedule timetable.Timetable
 	Zone     *time.Location
@@ -76,15 +79,16 @@ func (s *Settings) readers(dir string) tomltree.Readers {
 		service := &s.Services[i]
 		sources[service.Name] = tomltree.Readers{
 			"url": address(&service.URL), "timeout": tomltree.Duration(&service.Timeout, time.Millisecond), "interval": tomltree.Duration(&service.Interval, 0),
-			"retries": whole(&service.Retries, 0, mostRetries), "backoff": tomltree.Duration(&service.Backoff, 0),
+			"retries": tomltree.Whole(&service.Retries, 0, mostRetries), "backoff": tomltree.Duration(&service.Backoff, 0),
 		}.Read
 	}
 	return tomltree.Readers{
-		"sources": sources.Read,
+		"language": study.ReadLanguage(&s.Language),
+		"sources":  sources.Read,
 		"schedule": tomltree.Readers{
 			"cron":     tomltree.Parsed(&s.Schedule, timetable.Parse),
 			"timezone": tomltree.Parsed(&s.Zone, time.LoadLocation),
-			"retries":  whole(&s.Retries, 0, mostRetries), "retry_every": tomltree.Duration(&s.RetryEvery, time.Second),
+			"retries":  tomltree.Whole(&s.Retries, 0, mostRetries), "retry_every": tomltree.Duration(&s.RetryEvery, time.Second),
 		}.Read,
 		"fits": tomltree.Readers{"time_limit": tomltree.Duration(&s.FitLimit, time.Nanosecond)}.Read,
 		"notify": tomltree.Readers{
@@ -97,7 +101,7 @@ func (s *Settings) readers(dir string) tomltree.Readers {
 			},
 		}.Read,
 		"backup": tomltree.Readers{
-			"keep": whole(&s.Keep, 1, 10_000),
+			"keep": tomltree.Whole(&s.Keep, 1, 10_000),
 			"dir": tomltree.Parsed(&s.Backups, func(path string) (string, error) {
 				if filepath.IsAbs(path) {
 					return path, nil
@@ -126,15 +130,6 @@ func address(into *string) func(*tomltree.Node) error {
 		*into = n.Literal()
 		if u, err := url.Parse(*into); err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" {
 			return n.Errorf(`url must be a scheme and a host, such as "https://mirror.example"`)
-		}
-		return nil
-	}
-}
-
-func whole(into *int, least, most int) func(*tomltree.Node) error {
-	return func(n *tomltree.Node) (err error) {
-		if *into, err = n.Int(); err != nil || *into < least || *into > most {
-			return n.Errorf("%s must be a whole number from %d to %d", n.Key, least, most)
 		}
 		return nil
 	}

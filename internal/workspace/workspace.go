@@ -3,6 +3,7 @@
 package workspace
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -181,6 +182,7 @@ func (w *Workspace) Studies(ctx context.Context, snapshot *vintages.Snapshot, na
 		if err != nil {
 			return nil, err
 		}
+		s.Language = cmp.Or(s.Language, w.Language)
 		studies = append(studies, s)
 	}
 	return studies, nil

@@ -1,0 +1,123 @@
+package evaluate
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// Settings say what to look at beyond the accuracy of each model.
+type Settings struct {
+	Subsamples []Subsample
+	// Later names the rule of [Outturn.Later], such as "+2".
+	Later string
+	// Lags, if it is not nil, fixes the lags of HAC errors.
+	Lags *int
+	// Window is the share of the errors in each window of the fluctuation test; 0 for 0.3.
+	Window float64
+	// Grid places the models that belong to a grid.
+	Grid map[string]GridPoint
+}
+
+func (s Settings) lags(n, h int) int {
+	if s.Lags != nil {
+		return min(*s.Lags, max(0, n-1))
+	}
+	return bandwidth(n, h)
+}
+
+// An Assessment is what is known of the models beyond their [Accuracy].
+// All but Options is of the [Standing.Featured] models only.
+type Assessment struct {
+	Standings []Standing // one for each contest
+	Tracks    []Track    // by target, horizon and model
+	Breakdown []Part
+	Options   []OptionMean
+}
+
+// A Standing ranks the models of one target.
+type Standing struct {
+	Target string
+	Models int
+	// Winner has the lowest mean relative MSFE over the horizons, which is Score. Models that were scored
+	// on their own origins come after the rest. With no ratio at all it is the first featured model, and Score is NaN.
+	Winner string
+	Score  float64
+	// Featured are the models to show, in order of their claim: the benchmarks, the winner, those
+	// in no grid, and the best of the others.
+	Featured []string
+}
+
+// mostFeatured bounds the work and the files of a large grid.
+const mostFeatured = 100
+
+// Assess returns what [Judge] does, and the rest.
+func Assess(contests []Contest, forecasts []Forecast, settings Settings) ([]Accuracy, Assessment) {
+	scored := index(forecasts)
+	var all []Accuracy
+	var a Assessment
+	for _, c := range contests {
+		cells, rows := make([]cell, len(c.Horizons)), make([][]Accuracy, len(c.Horizons))
+		for h, horizon := range c.Horizons {
+			cells[h] = c.at(horizon, scored)
+			rows[h] = cells[h].judge()
+			all, a.Options = append(all, rows[h]...), append(a.Options, optionMeans(rows[h], settings.Grid)...)
+		}
+		standing, featured := c.rank(rows, settings.Grid)
+		a.Standings = append(a.Standings, standing)
+		for h, cell := range cells {
+			for _, i := range featured {
+				a.Tracks = append(a.Tracks, cell.track(rows[h][i], settings))
+			}
+		}
+		a.Breakdown = append(a.Breakdown, breakDown(cells, featured, settings)...)
+	}
+	return all, a
+}
+
+// rank takes the accuracy by horizon and model. It also returns the featured models' indices, in the contest's order.
+func (c Contest) rank(rows [][]Accuracy, grid map[string]GridPoint) (Standing, []int) {
+	type entry struct {
+		index, tier int
+		score       float64
+	}
+	entries := make([]entry, len(c.Models))
+	for i := range entries {
+		e, n := entry{index: i}, 0.0
+		for _, row := range rows {
+			if r := row[i].RelativeMSFE; !math.IsNaN(r) {
+				e.score, n = e.score+r, n+1
+			}
+			if row[i].Own {
+				e.tier = 1
+			}
+		}
+		if e.score /= n; n == 0 {
+			e.tier = 2
+		}
+		entries[i] = e
+	}
+	s := Standing{Target: c.Target, Models: len(c.Models), Score: math.NaN()}
+	if len(entries) == 0 {
+		return s, nil
+	}
+	slices.SortStableFunc(entries, func(a, b entry) int { return cmp.Or(cmp.Compare(a.tier, b.tier), cmp.Compare(a.score, b.score)) })
+	best := entries[0]
+	claim := func(e entry) int {
+		_, gridded := grid[c.Models[e.index]]
+		return slices.Index([]bool{c.Models[e.index] == c.Benchmark, e.index == best.index, c.Models[e.index] == c.DensityBenchmark, !gridded, true}, true)
+	}
+	var byClaim [5][]int
+	for _, e := range entries {
+		byClaim[claim(e)] = append(byClaim[claim(e)], e.index)
+	}
+	featured := slices.Concat(byClaim[:]...)[:min(len(entries), mostFeatured)]
+	for _, i := range featured {
+		s.Featured = append(s.Featured, c.Models[i])
+	}
+	if s.Winner, s.Score = c.Models[best.index], best.score; math.IsNaN(best.score) {
+		s.Winner = s.Featured[0]
+	}
+	slices.Sort(featured)
+	return s, featured
+}

@@ -1,0 +1,209 @@
+package backtest
+
+import (
+	"context"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/evaluate"
+	"github.com/vindima/vindima/internal/study"
+	"github.com/vindima/vindima/series"
+)
+
+// A scoring takes some models from their fits to scored forecasts.
+type scoring struct {
+	*Backtest
+	models    []*study.Model
+	combiners []*combiner // whose members index the models
+	finders   []*outturns // by target
+	depth     depth
+	compute   bool // the fits that are not stored; they are failures otherwise
+}
+
+func (b *Backtest) scoring(models []*study.Model, combinations []*study.Combination) scoring {
+	s := scoring{Backtest: b, models: models, depth: withForecast}
+	for _, c := range combinations {
+		s.combiners = append(s.combiners, &combiner{Combination: c, study: b.study, models: models, past: map[place][]occasion{}})
+	}
+	return s
+}
+
+// findersFrom returns the outturns of each target that one of the models reaches.
+func (s scoring) findersFrom(ctx context.Context, first series.Date) ([]*outturns, error) {
+	finders := make([]*outturns, len(s.study.Targets))
+	for t, target := range s.study.Targets {
+		if slices.ContainsFunc(s.models, func(m *study.Model) bool { return m.Set.Routes[t] != nil }) {
+			var err error
+			if finders[t], err = s.outturnsOf(ctx, target, first); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return finders, nil
+}
+
+// A sheet is one origin's entry for each model, and then for each combination.
+type sheet struct {
+	plan      // which keeps its slots only if the fits were read in full
+	entries   []entry
+	histories map[string]series.Series // the targets as they were known
+}
+
+// An entry is one model's forecasts at one origin, or why it has none.
+type entry struct {
+	forecasts []evaluate.Forecast // by target, then horizon
+	densities []series.Density    // of each, while they are needed; one may be nil
+	weights   [][]float64         // of each, if it is a combination
+	failure   string
+	doubts    []string
+}
+
+func (s sheet) hasForecasts() bool {
+	return slices.ContainsFunc(s.entries, func(e entry) bool { return len(e.forecasts) > 0 })
+}
+
+// run scores origins side by side, but for the step that weighs the combinations, which takes them in order.
+// Of the densities, only those of the combinations at the last origin that has forecasts are kept, unless the fits are read in full.
+func (s scoring) run(ctx context.Context, origins []series.Date, jobs int) ([]sheet, error) {
+	sheets := make([]sheet, len(origins))
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(jobs)
+	turn, newest := make(chan struct{}), -1
+	close(turn)
+	for i, origin := range origins {
+		mine, next := turn, make(chan struct{})
+		turn = next
+		group.Go(func() error {
+			sheet, err := s.score(ctx, origin)
+			if err != nil {
+				return err
+			}
+			select {
+			case <-mine:
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+			var unscored []func()
+			for _, c := range s.combiners {
+				if sheet.skipped == "" {
+					e, score := c.combine(sheet)
+					sheet.entries, unscored = append(sheet.entries, e), append(unscored, score)
+				}
+			}
+			if sheet.histories = nil; s.depth != withDetails {
+				sheet.forget(0, min(len(s.models), len(sheet.entries)))
+			}
+			if sheets[i] = sheet; sheet.hasForecasts() {
+				if newest >= 0 {
+					sheets[newest].forget(0, len(sheets[newest].entries))
+				}
+				newest = i
+			}
+			close(next)
+			for _, score := range unscored {
+				score()
+			}
+			return nil
+		})
+	}
+	return sheets, group.Wait()
+}
+
+// forget lets go of the densities and weights of some entries.
+func (s sheet) forget(from, to int) {
+	for i := from; i < to; i++ {
+		s.entries[i].densities, s.entries[i].weights = nil, nil
+	}
+}
+
+func (s scoring) score(ctx context.Context, origin series.Date) (sheet, error) {
+	p, err := s.plan(ctx, origin, s.models, s.depth)
+	if err != nil {
+		return sheet{}, err
+	}
+	out := sheet{p, make([]entry, len(p.slots), len(p.slots)+len(s.combiners)), map[string]series.Series{}}
+	found := map[*setup][]*evaluate.Outturn{}
+	for i := range p.slots {
+		slot, e := &p.slots[i], &out.entries[i]
+		if err := ctx.Err(); err != nil {
+			return out, err
+		}
+		if s.compute && slot.needsFit(true) {
+			outcome, err := slot.task().Run(ctx, nil)
+			if err != nil {
+				return out, err
+			}
+			slot.outcome = &outcome
+		}
+		if e.failure = slot.failure(); e.failure != "" {
+			continue
+		}
+		if found[slot.setup] == nil {
+			if found[slot.setup], err = slot.setup.outturns(ctx, s.finders); err != nil {
+				return out, err
+			}
+			for _, a := range slot.setup.aims {
+				out.histories[s.study.Targets[a.target].Name] = a.history
+			}
+		}
+		if *e, err = s.entry(slot, found[slot.setup]); err != nil {
+			*e = entry{failure: err.Error()}
+		}
+	}
+	if s.depth != withDetails {
+		out.slots = nil
+	}
+	return out, nil
+}
+
+// outturns returns those of the setup's aims, by aim and then horizon.
+func (s *setup) outturns(ctx context.Context, finders []*outturns) ([]*evaluate.Outturn, error) {
+	var all []*evaluate.Outturn
+	for _, a := range s.aims {
+		for _, period := range a.periods {
+			outturn, err := finders[a.target].find(ctx, s.frame, a.history.Last(), period)
+			if err != nil {
+				return nil, err
+			}
+			all = append(all, outturn)
+		}
+	}
+	return all, nil
+}
+
+// mostSampled is the number of models above which densities known by draws are not held for the combinations: they would fill the memory.
+const mostSampled = 1000
+
+func (s scoring) entry(slot *slot, outturns []*evaluate.Outturn) (entry, error) {
+	joint, err := slot.outcome.ReadForecast()
+	if err != nil {
+		return entry{}, err
+	}
+	e := entry{forecasts: make([]evaluate.Forecast, 0, len(outturns))}
+	for _, doubt := range slot.outcome.Doubts() {
+		e.doubts = append(e.doubts, estimate.Label(doubt, slot.model.Set.Names()))
+	}
+	for _, a := range slot.setup.aims {
+		points, densities, err := a.carry(joint, s.study.Horizons, slot.key)
+		if err != nil {
+			return entry{}, err
+		}
+		for i, horizon := range s.study.Horizons {
+			f := evaluate.Forecast{
+				Model: slot.model.Name, Target: s.study.Targets[a.target].Name, Origin: slot.setup.frame.origin, Known: a.history.Last(),
+				Last: a.history.Value(a.history.Len() - 1), Period: a.periods[i], Horizon: horizon, Basis: slot.basis(), Point: points[i],
+			}
+			f.Score(densities[i], outturns[len(e.forecasts)])
+			e.forecasts = append(e.forecasts, f)
+			if _, normal := densities[i].(series.Normal); !normal && len(s.models) > mostSampled {
+				densities[i] = nil
+			}
+		}
+		if len(s.combiners) > 0 || s.depth == withDetails {
+			e.densities = append(e.densities, densities...)
+		}
+	}
+	return e, nil
+}

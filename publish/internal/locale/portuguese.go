@@ -1,0 +1,3 @@
+package locale
+
+var portuguese = map[string]string{}
