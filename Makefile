@@ -13,6 +13,7 @@ demo: build
 # -count=1 because go test cannot see that the binary built by cmd/vindima's tests has changed, and would repeat a cached result.
 test:
 	@test -n "$$VINDIMA_SHARED" || echo "VINDIMA_SHARED is not set: the tests on real data and peers' results are skipped."
+	@command -v chromium >/dev/null || echo "chromium is not on PATH: the tests of the report in a browser are skipped."
 	go test -count=1 ./...
 
 lint: $(GOLANGCI)

@@ -12,11 +12,18 @@ import (
 
 // bartlett returns Σₜ Σₖ (1 − |k|/(lags+1)) aₜbₜ₋ₖ, the sum behind the estimator of Newey and West (1987).
 func bartlett(a, b []float64, lags int) float64 {
-	n, sum := len(a), floats.Dot(a, b)
-	for k := 1; k <= min(lags, n-1); k++ {
-		sum += (1 - float64(k)/float64(lags+1)) * (floats.Dot(a[k:], b[:n-k]) + floats.Dot(b[k:], a[:n-k]))
+	// It is the sum of the products of the moving sums of lags+1 values, which takes one pass however many the lags.
+	var sum, movingA, movingB float64
+	for t := range len(a) + lags {
+		if t < len(a) {
+			movingA, movingB = movingA+a[t], movingB+b[t]
+		}
+		if t > lags {
+			movingA, movingB = movingA-a[t-lags-1], movingB-b[t-lags-1]
+		}
+		sum += movingA * movingB
 	}
-	return sum
+	return sum / float64(lags+1)
 }
 
 // bandwidth returns the lags for n values of which those fewer than h apart overlap. Bartlett

@@ -67,7 +67,7 @@ var experiments = map[string]func(r *rand.Rand, n, h int, effect float64) float6
 	"confidence set": func(r *rand.Rand, n, h int, effect float64) float64 {
 		errs := [][]float64{overlapping(r, n, h), overlapping(r, n, h), overlapping(r, n, h), overlapping(r, n, h)}
 		floats.Scale(1+effect, errs[0])
-		return slices.Min(eliminate(errs, resamples(n, h, 99, r.Uint64())))
+		return slices.Min(confidence(errs, newBootstrap(n, h, 199, r.Uint64())))
 	},
 	"log score": func(r *rand.Rand, n, h int, effect float64) float64 {
 		// Two normal densities that miss the true mean by as much, on either side.
@@ -113,14 +113,17 @@ func TestSizeAndPowerBySimulation(t *testing.T) {
 			}
 			return share
 		}
-		row := "| " + name + " |"
+		row, least := "| "+name+" |", 0.02
+		if name == "confidence set" { // which promises to keep the best models at least as often as stated
+			least = 0.005
+		}
 		// The bounds allow three standard errors of the simulation, 1.5 points, and more distortion the less a sample holds.
 		for _, c := range []struct {
 			n, h int
 			most float64
 		}{{40, 1, 0.09}, {40, 4, 0.12}, {120, 1, 0.08}, {120, 4, 0.09}} {
 			size := rejected(2000, c.n, c.h, 0)
-			if row += fmt.Sprintf(" %.1f |", 100*size); size < 0.02 || size > c.most {
+			if row += fmt.Sprintf(" %.1f |", 100*size); size < least || size > c.most {
 				t.Errorf("%s rejects a true hypothesis at 5%% in %.1f%% of samples of %d at horizon %d", name, 100*size, c.n, c.h)
 			}
 		}

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"io/fs"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -56,7 +57,11 @@ type listing struct {
 }
 
 // WriteVia replaces index.html in the folder that holds the studies' folders, by way of the file staging.
+// It does nothing until a study has made that folder.
 func (x Index) WriteVia(staging, out string) error {
+	if _, err := os.Stat(out); errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
 	summaries, languages := make([]*summary, len(x.Studies)), []string{}
 	for i, study := range x.Studies {
 		var s summary
@@ -77,7 +82,7 @@ func (x Index) WriteVia(staging, out string) error {
 	page.Facts = []fact{{Text: l.Text("As of %s", l.Date(x.Today))}, {l.Text("Series that need a look: %d of %d", ailing, len(x.Series)), "#health", ailing > 0}}
 
 	path, write := filepath.Join(out, "index.html"), func(w io.Writer) error { return templates().ExecuteTemplate(w, "index.html", page) }
-	if err := errors.Join(os.RemoveAll(staging), os.MkdirAll(out, 0o777)); err != nil {
+	if err := os.RemoveAll(staging); err != nil {
 		return err
 	}
 	if err := writeFileVia(staging, path, write); !errors.Is(err, syscall.EXDEV) {

@@ -111,7 +111,7 @@ func (p *report) choose(s *subject) {
 			p.drawn = append(p.drawn, model)
 		}
 	}
-	_, values := s.Latest.Grid(0)
+	_, values := s.Latest.Slice(max(0, s.Latest.Len()-40), s.Latest.Len()).Grid(0) // a history may reach back to hyperinflation
 	values = slices.DeleteFunc(values, math.IsNaN)
 	if s.decimals = 3; len(values) > 1 {
 		s.decimals = locale.Decimals(stat.StdDev(values, nil))

@@ -242,7 +242,7 @@ func (p *report) gridTable(s *subject, h int) typeset.Table {
 	var rows [][]typeset.Entry
 	seen, more := map[[2]string]int{}, false
 	for _, o := range p.Assessment.Options {
-		if key := [2]string{o.Grid, o.Option}; o.Target == s.Name && o.Horizon == h {
+		if key := [2]string{o.Grid, o.Option}; o.Target == s.Name && o.Horizon == h && o.Models > 1 {
 			if seen[key]++; seen[key] > mostValues || len(rows) >= 5*mostValues {
 				more = true
 				continue

@@ -70,7 +70,7 @@ func (p *report) sections() []*section {
 		}
 		record.chart(s.scope(), "weeks", p.weekChart(s), p.Word("All horizons together. breakdown.csv has the number of errors behind each point."))
 		if s.revised() {
-			revisions.chart(s.scope(), "revisions", p.heatMap(s), "")
+			revisions.chart(s.scope(), "revisions", p.heatMap(s), p.Word("A blank is a vintage that is missing, or still to come."))
 			revisions.table(s.scope(), "triangle", false, p.cornerTable(s))
 			revisions.table(s.scope(), "ages", true, p.ageTable(s))
 		}

@@ -67,3 +67,16 @@ func TestPointMassHasNoLogScore(t *testing.T) {
 		}
 	}
 }
+
+func TestAPoolOfNormalsIsTheirMixture(t *testing.T) {
+	a, b := series.Normal{Mean: -1, SD: 0.5}, series.Normal{Mean: 2, SD: 3}
+	pool, mixture := series.Pool{{Weight: 0.25, Mean: -1, Density: a}, {Weight: 0.75, Mean: 2, Density: b}}, series.Mixture{a, b, b, b}
+	testkit.Near(t, "SD", pool.StdDev(), mixture.StdDev(), 1e-14)
+	for _, y := range []float64{-40, -1, 3} {
+		testkit.Near(t, "log density", pool.LogPDF(y), mixture.LogPDF(y), 1e-13)
+		testkit.Near(t, "CRPS", pool.CRPS(y), mixture.CRPS(y), 1e-6)
+	}
+	for _, p := range []float64{0.05, 0.84} {
+		testkit.Near(t, "CDF at its quantile", mixture.CDF(series.Quantile(pool, p, 100)), p, 1e-8)
+	}
+}

@@ -66,11 +66,11 @@ models.var = { kind = "var", grid = { lags = [1, 2, 3, 4], window = [`+strings.J
 	return dir
 }
 
-// published returns everything under out/, hidden or not.
+// published returns everything under out/, hidden or not, but the index. That is replaced by itself, after the studies.
 func published(dir string) map[string]string {
 	files, out := map[string]string{}, os.DirFS(filepath.Join(dir, "out"))
 	_ = fs.WalkDir(out, ".", func(path string, entry fs.DirEntry, err error) error { // there may be no such folder
-		if err == nil && !entry.IsDir() {
+		if err == nil && !entry.IsDir() && path != "index.html" {
 			files[path] = string(testkit.Must(fs.ReadFile(out, path)))
 		}
 		return err

@@ -137,7 +137,8 @@ func TestNothingPublishedAfterAnOriginChangesItsForecasts(t *testing.T) {
 			day = releases[slices.IndexFunc(releases, func(r series.Release) bool { return r.Name == "gdp" && r.Vintage > day })].Vintage - 1
 		}
 		origins := rapid.SampledFrom([]string{`releases_of = "gdp"`, fmt.Sprintf("dates = [%s, %s]", day-20, day)}).Draw(t, "origins")
-		text := fmt.Sprintf("horizons = [1, 3]\n[origins]\n%s\nto = %s%s", origins, day, variablesAndModels)
+		outturn := rapid.SampledFrom([]string{"first", "+1", "latest"}).Draw(t, "outturn")
+		text := fmt.Sprintf("horizons = [1, 3]\noutturn = %q\n[origins]\n%s\nto = %s%s", outturn, origins, day, variablesAndModels+combinations)
 		original := newBench(t, releases)
 		_, before := original.run(text)
 		want := made(before, day)

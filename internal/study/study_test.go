@@ -40,7 +40,7 @@ func TestOrderAndGrids(t *testing.T) {
 		t.Errorf("models %q, want %q", s.ModelNames(), want)
 	}
 	got := fmt.Sprint(s.Title, s.Horizons, s.Outturn, s.Models[0].Set.Names(), s.Models[4].Set.Names(), s.Models[4].Spec)
-	if want := `Preços[1 4] {false 2} [selic gdp] [gdp selic] {ar 1 {"lags":"bic","max_lags":0,"window":40}}`; got != want {
+	if want := `Preços[1 4] +2 [selic gdp] [gdp selic] {ar 1 {"lags":"bic","max_lags":0,"window":40}}`; got != want {
 		t.Errorf("got %s\nwant %s", got, want)
 	}
 	if s.Models[1].Set != s.Models[3].Set {
@@ -50,8 +50,26 @@ func TestOrderAndGrids(t *testing.T) {
 
 func TestDefaults(t *testing.T) {
 	s := testkit.Must(Parse("s", "s.toml", []byte("horizons = [1]\norigins.every = 'friday'\nvariables = {x = 'x'}\nmodels.m.kind = 'mean'")))
-	if got := fmt.Sprintln(s.Title, s.Benchmark, s.Outturn, names(s.Targets), s.Start.IsZero()); got != "s m {false 0} [x] true\n" {
+	if got := fmt.Sprintln(s.Title, s.Benchmark, s.Outturn, names(s.Targets), s.Start.IsZero()); got != "s m first [x] true\n" {
 		t.Errorf("got %s", got)
+	}
+}
+
+func TestWhichModelsNestTheBenchmark(t *testing.T) {
+	const text = `horizons = [1]
+origins.every = 'friday'
+variables = { x = 'x', dx = 'diff(x)', y = 'y' }
+targets.x = 'x'
+[models]
+small = { kind = 'ar', lags = 2, variables = ['x'] }
+ar = { kind = 'ar', grid.lags = [1, 2, 3, 'bic'] }
+var = { kind = 'var', lags = 2, variables = ['y', 'x'] }
+rolling = { kind = 'var', lags = 2, window = 40 }
+changes = { kind = 'ar', lags = 3, variables = ['dx'] }
+said = { kind = 'trend', nests = 'changes' }`
+	got := fmt.Sprint(testkit.Must(Parse("s", "s.toml", []byte(text))).Contests()[0].Nests)
+	if want := "map[ar[lags=3]:small said:changes var:small]"; got != want {
+		t.Errorf("got %s, want %s", got, want)
 	}
 }
 
@@ -93,6 +111,16 @@ func TestMistakesNameTheLineAndTheNearestWord(t *testing.T) {
 		{`["gdp"],`, `["selic"],`, "16: the variables of ar[lags=1,variables=selic] reach no target"},
 		{`"selic"]]`, `"selik"]]`, `21: unknown variable "selik"; did you mean "selic"?`},
 		{`"selic"]]`, `"gdp"]]`, "21: the variable gdp is listed twice"},
+		{`benchmark = "rw"`, `language = "pt"`, `4: unknown language "pt"`},
+		{`benchmark = "rw"`, `subsamples.calm = { except = ["2020T1"] }`, `4: except: "2020T1" is not a period`},
+		{`benchmark = "rw"`, `subsamples.calm = { from = 2021, to = "2020Q4" }`, `4: to (2020Q4) is before from`},
+		{`benchmark = "rw"`, `evaluation.log_score_benchmark = "rv"`, `4: unknown model "rv"`},
+		{`benchmark = "rw"`, `evaluation.fluctuation_window = 30`, `4: fluctuation_window is a share`},
+		{`benchmark = "rw"`, `evaluation.later_outturn = "first"`, `4: later_outturn is a number of periods`},
+		{"window = 40", `nests = "rv"`, `18: unknown model "rv"`},
+		{`kind = "rw"`, "kind = \"combine\"\nmethod = \"meen\"", `16: unknown method "meen"; did you mean "mean"?`},
+		{`kind = "rw"`, "kind = \"combine\"\nmodels = [\"rw\"]", `16: rw is itself a combination`},
+		{`kind = "rw"`, "kind = \"combine\"\nwindow = 2\nmin_errors = 3", `16: a window of 2 never holds`},
 	} {
 		_, err := Parse("s", "s.toml", []byte(strings.Replace(example, c[0], c[1], 1)))
 		if testkit.Fails(t, err, "s.toml:", c[2]); !usage.Is(err) {

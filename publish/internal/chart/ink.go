@@ -24,12 +24,12 @@ const (
 // Series returns the ink of the i-th line.
 func Series(i int) Ink { return first + Ink(i%(len(inks)-int(first))) }
 
-// Lines take the hues of Okabe and Ito, which stay apart under the common kinds of colour blindness, as do blue and orange.
+// Lines take six hues of Okabe and Ito and a dark violet, which stay apart under the common kinds of colour blindness, as do blue and orange.
 // No two light forms are equal: that is how a page finds them in a drawing.
 var inks = [...]struct{ light, dark uint32 }{
 	{0x1F2328, 0xE8E6E3}, {0x5C636B, 0xA3A9B0}, {0xE4E4E0, 0x33373D}, {0xF7EBD3, 0x3A3221}, {0xD5E6F2, 0x1F3A4F}, {0xA3C9E4, 0x2B5D80},
 	{0x08568C, 0x7CC4F5}, {0x4C9BCE, 0x3F8CC0}, {0xBCD9EC, 0x24485F}, {0xF1F1EE, 0x2A2D32}, {0xF8D7AE, 0x5C4020}, {0xEC9440, 0xC27A2C}, {0xA84700, 0xFFB563},
-	{0x0072B2, 0x5DB4EE}, {0xD55E00, 0xF0853A}, {0x009E73, 0x33C79E}, {0xCC79A7, 0xE095C0}, {0xE69F00, 0xF0D442}, {0x56B4E9, 0xB5DFF8}, {0x6B6B6B, 0xB8B8B8},
+	{0x0072B2, 0x5DB4EE}, {0xD55E00, 0xF0853A}, {0x009E73, 0x33C79E}, {0xCC79A7, 0xE095C0}, {0xE69F00, 0xF0D442}, {0x56B4E9, 0xB5DFF8}, {0x5B3794, 0xA98BE8},
 }
 
 func (i Ink) colour() color.Color {

@@ -1,0 +1,86 @@
+package backtest
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/vindima/vindima/evaluate"
+	"github.com/vindima/vindima/internal/testkit"
+	"github.com/vindima/vindima/series"
+)
+
+const combinations = `pool = { kind = "combine", grid.method = ["mean", "median", "inverse_msfe", "best"] }
+`
+
+// The weights are worked out again here from the published rows alone.
+func TestCombinationsUseOnlyTheErrorsThatWereOut(t *testing.T) {
+	_, r := newBench(t, simulate(7)).run("outturn = '+1'\n" + onReleases + variablesAndModels + combinations)
+	checked, makeshift := 0, 0
+	for _, c := range r.Forecasts {
+		method, combined := strings.CutPrefix(c.Model, "pool[method=")
+		if !combined {
+			continue
+		}
+		var members []evaluate.Forecast
+		losses := map[string]float64{}
+		for _, f := range r.Forecasts {
+			if f.Target != c.Target || f.Horizon != c.Horizon || strings.HasPrefix(f.Model, "pool") {
+				continue
+			}
+			if f.Origin == c.Origin {
+				members = append(members, f)
+			} else if f.Outturn != nil && f.Outturn.Vintage <= c.Origin {
+				losses[f.Model] += f.Miss() * f.Miss()
+			}
+		}
+		slices.SortStableFunc(members, func(a, b evaluate.Forecast) int { return int(math.Copysign(1, a.Point-b.Point)) })
+		var sum, point, density float64
+		for i, f := range members {
+			weight := 1.0
+			switch {
+			case method == "median]" && i != 1 && i != 2:
+				weight = 0
+			case method == "inverse_msfe]" && len(losses) > 0:
+				weight = 1 / losses[f.Model]
+			case method == "best]" && slices.ContainsFunc(members, func(o evaluate.Forecast) bool { return losses[o.Model] < losses[f.Model] }):
+				weight = 0
+			}
+			sum, point, density = sum+weight, point+weight*f.Point, density+weight*math.Exp(f.LogScore)
+		}
+		if testkit.Near(t, c.Model, c.Point, point/sum, 1e-12); c.Outturn != nil && density > 1e-300 {
+			testkit.Near(t, "its log score", c.LogScore, math.Log(density/sum), 1e-9)
+		}
+		if checked++; c.Makeshift {
+			makeshift++
+		}
+		if learns := method == "best]" || method == "inverse_msfe]"; c.Makeshift != (learns && len(losses) == 0) {
+			t.Fatalf("%+v, with losses %v", c, losses)
+		}
+	}
+	if checked != 4*4*2*10 || makeshift == 0 || makeshift >= checked/2 {
+		t.Errorf("checked %d, of which %d were makeshift", checked, makeshift)
+	}
+}
+
+func TestACombinationGoesOnWithoutAFailedModel(t *testing.T) {
+	const text = onReleases + `
+variables.y = 'pct(gdp)'
+[models]
+rw.kind = 'rw'
+big = { kind = 'ar', lags = 30 }
+both = { kind = 'combine' }
+none = { kind = 'combine', models = ['big'] }`
+	b := newBench(t, simulate(8))
+	_, r := b.run(text)
+	rw, both := r.Forecasts[0], r.Forecasts[20]
+	if both.Model != "both" || both.Point != rw.Point || both.CRPS != rw.CRPS || !both.Makeshift || len(r.Failures) != 20 || r.Failures[19].Reason != "none of its models gave a forecast of y" {
+		t.Errorf("%+v beside %+v, and failures %v", both, rw, r.Failures)
+	}
+	test := b.open(text)
+	fit := testkit.Must(test.InspectCombination(t.Context(), test.study.Combinations[0], rw.Origin))
+	if p := fit.Details.Parameters[0]; p.Name != "y, h=1: weight of rw" || *p.Value != 1 || fit.Basis != series.RealTime || fit.Results.Forecasts[0].Point != rw.Point {
+		t.Errorf("%+v", fit)
+	}
+}
