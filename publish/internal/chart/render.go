@@ -41,7 +41,8 @@ func (c Chart) Draw() (d Drawing, err error) {
 	if err := page.Output(&pdf); err != nil {
 		return d, err
 	}
-	body := svg.String()[strings.Index(svg.String(), "<g "):]
+	_, body, _ := strings.Cut(svg.String(), "<g ") // all but the opening of the svg element
+	body = "<g " + body
 	seen := map[string]string{}
 	inline := styles.ReplaceAllStringFunc(body, func(style string) string {
 		if seen[style] == "" {

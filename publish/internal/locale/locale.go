@@ -39,7 +39,7 @@ func (l Locale) Words(texts string) []string {
 	return all
 }
 
-// Scientific, as a number of decimals, asks for three significant digits and an exponent.
+// Scientific is the number of decimals that asks for three significant digits and an exponent.
 const Scientific = -1
 
 // Decimals returns how many suit figures of about that size.

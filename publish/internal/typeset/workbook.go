@@ -17,7 +17,7 @@ type Sheet struct {
 	Tables []Table
 }
 
-// AsIs, as an entry's decimals, leaves a workbook's number in the general format.
+// AsIs is the number of decimals that leaves a workbook's number in the general format.
 const AsIs = -2
 
 // A look is all that sets one cell's style apart.
