@@ -27,8 +27,11 @@ type signal struct {
 func (s signal) inSample() []float64 { return s.multiply(s.weights, 0, len(s.weights)) }
 
 func extract(y []float64, m Model, d *decomposition) (*extraction, error) {
-	w := d.total.unit.apply(y)
-	floats.AddConst(-m.Mean, w)
+	w, mean := d.total.unit.apply(y), 0.0
+	if m.Mean {
+		mean = stat.Mean(w, nil)
+		floats.AddConst(-mean, w)
+	}
 	v, err := d.total.divide(w)
 	if err != nil {
 		return nil, err
@@ -53,7 +56,7 @@ func extract(y []float64, m Model, d *decomposition) (*extraction, error) {
 	floats.Sub(e.trend, e.transitory)
 
 	trendChanges := trend.inSample()
-	floats.AddConst(m.Mean/float64(len(d.seasonal.unit)), trendChanges)
+	floats.AddConst(mean/float64(len(d.seasonal.unit)), trendChanges)
 	if m.SeasonalD == 1 {
 		changes := d.trend.unit.apply(e.trend)
 		floats.Sub(changes, trendChanges)

@@ -31,7 +31,9 @@ type Model struct {
 	D, SeasonalD           int // d up to 2, and D up to 1
 	AR, MA                 []float64
 	SeasonalAR, SeasonalMA []float64 // at most one AR coefficient
-	Mean                   float64   // μ, whose effect goes to the trend
+	// Mean says that the model has a μ, whose effect goes to the trend. As in SEATS,
+	// it is taken to be the average of the differenced series.
+	Mean bool
 }
 
 // A Result is the components of a series, one value for each of its own. They add up to it or,
@@ -121,7 +123,7 @@ func (m Model) check() error {
 	switch {
 	case m.Period < 2 || m.D < 0 || m.D > 2 || m.SeasonalD < 0 || m.SeasonalD > 1 || len(m.SeasonalAR) > 1:
 		return fmt.Errorf("%w: it needs a period of 2 or more, and at most two differences, one seasonal difference and one seasonal AR term", ErrModel)
-	case !finite(m.AR, m.MA, m.SeasonalAR, m.SeasonalMA, []float64{m.Mean}):
+	case !finite(m.AR, m.MA, m.SeasonalAR, m.SeasonalMA):
 		return fmt.Errorf("%w: a coefficient is not finite", ErrModel)
 	}
 	return nil

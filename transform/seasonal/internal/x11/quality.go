@@ -62,14 +62,14 @@ func (x *passes) shareOfVariance(irregular []float64) float64 {
 	}
 	time := floats.Span(make([]float64, x.observed), 1, float64(x.observed))
 	slope := stat.Covariance(time, additive(x.trend), nil) / stat.Variance(time, nil)
-	stationary := additive(x.combine(irregular, x.trend, x.seasonal, x.Calendar))
+	stationary := additive(x.combine(irregular, x.trend, x.seasonal, x.Calendar, x.LevelShifts))
 	floats.AddScaled(stationary, -slope, time)
 	outliers := additive(x.combine(slices.Repeat([]float64{x.neutral}, x.observed), x.LevelShifts, x.Outliers))
 	e := additive(irregular)
 	if largest(e) <= x.noise {
 		return 0
 	}
-	// X-13 takes the outliers' variance off a total that does not hold it. So do we, to give the same M2.
+	// As in X-13, the variance of all outliers comes off a total that holds only the level shifts.
 	return ratio(floats.Dot(e, e)/float64(x.observed), math.Abs(stat.PopVariance(stationary, nil)-stat.PopVariance(outliers, nil)))
 }
 
