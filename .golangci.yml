@@ -41,9 +41,10 @@ linters:
             - { pkg: github.com/vindima/vindima, desc: see the table in docs/architecture.md }
         numerics:
           list-mode: lax
-          files: ["${base-path}/internal/regress/**", "${base-path}/internal/kernel/**", "${base-path}/internal/statespace/**", "${base-path}/internal/arima/**", "!$test"]
+          files: ["${base-path}/internal/regress/**", "${base-path}/internal/hypothesis/**", "${base-path}/internal/kernel/**", "${base-path}/internal/statespace/**", "${base-path}/internal/arima/**", "!$test"]
           allow:
             - github.com/vindima/vindima/internal/regress
+            - github.com/vindima/vindima/internal/hypothesis
             - github.com/vindima/vindima/internal/kernel
             - github.com/vindima/vindima/internal/statespace
             - github.com/vindima/vindima/internal/arima
@@ -66,6 +67,7 @@ linters:
             - github.com/vindima/vindima/series
             - github.com/vindima/vindima/transform
             - github.com/vindima/vindima/internal/regress
+            - github.com/vindima/vindima/internal/hypothesis
             - github.com/vindima/vindima/internal/kernel
             - github.com/vindima/vindima/internal/statespace
             - github.com/vindima/vindima/internal/arima
@@ -89,6 +91,7 @@ linters:
             - github.com/vindima/vindima/transform
             - github.com/vindima/vindima/estimate
             - github.com/vindima/vindima/internal/regress
+            - github.com/vindima/vindima/internal/hypothesis
             - github.com/vindima/vindima/internal/kernel
             - github.com/vindima/vindima/internal/statespace
             - github.com/vindima/vindima/internal/arima
@@ -110,6 +113,7 @@ linters:
           allow:
             - github.com/vindima/vindima/series
             - github.com/vindima/vindima/internal/regress
+            - github.com/vindima/vindima/internal/hypothesis
             - github.com/vindima/vindima/internal/kernel
             - github.com/vindima/vindima/internal/statespace
             - github.com/vindima/vindima/internal/arima
