@@ -1,5 +1,5 @@
-// Package transform turns series into series: arithmetic, changes over time and
-// changes of frequency, each with the inverse that carries a forecast back.
+// Package transform turns series into series: arithmetic, changes over time, of
+// frequency and of base, each with the inverse that carries a forecast back; and a filter.
 //
 // A missing input gives a missing result. A result that has no finite value,
 // such as the log of zero, is left out and reported as an [UndefinedError],
@@ -17,9 +17,13 @@ import (
 type UndefinedError struct {
 	Period   series.Period
 	operands []float64
+	reason   string // if set, the whole message
 }
 
 func (e *UndefinedError) Error() string {
+	if e.reason != "" {
+		return e.reason
+	}
 	if len(e.operands) == 2 {
 		return fmt.Sprintf("no finite value at %s, from %g and %g", e.Period, e.operands[0], e.operands[1])
 	}
@@ -42,7 +46,7 @@ func newBuilder(size int) builder {
 
 func (b *builder) add(p series.Period, value float64, operands ...float64) {
 	if math.IsNaN(value) || math.IsInf(value, 0) {
-		b.undefined = &UndefinedError{p, append([]float64(nil), operands...)}
+		b.undefined = &UndefinedError{Period: p, operands: append([]float64(nil), operands...)}
 		return
 	}
 	b.periods, b.values = append(b.periods, p), append(b.values, value)

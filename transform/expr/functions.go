@@ -43,6 +43,11 @@ func functions() map[string]function {
 		"quarterly":      {methods, 2, 2, aggregationCall(series.Quarterly)},
 		"annual":         {methods, 2, 2, aggregationCall(series.Annual)},
 		"business_daily": {`(x) or (x, "sum")`, 1, 2, businessDailyCall},
+		"index":          {"(x)", 1, 1, indexCall},
+		"rebase":         {`(x, "2007")`, 2, 2, rebaseCall},
+		"deflate":        {"(x, prices)", 2, 2, deflateCall},
+		"hp_trend":       {"(x) or (x, λ)", 1, 2, filterCall(transform.HP.Trend)},
+		"hp_cycle":       {"(x) or (x, λ)", 1, 2, filterCall(transform.HP.Cycle)},
 	}
 }
 

@@ -19,7 +19,20 @@ type operator struct {
 
 	lag         int                    // how many periods the result runs ahead of the argument
 	aggregation *transform.Aggregation // if set, invert recovers totals only
+	memory      memory
 }
+
+// A memory is how much of its argument one value of a result rests on.
+type memory int
+
+const (
+	// recent is a fixed stretch. Cut it off, and the value is missing.
+	recent memory = iota
+	// wholePast reaches back to the first period or a base. Cut it off, and the value may be wrong.
+	wholePast
+	// twoSided is the whole series, so the value changes as the series grows.
+	twoSided
+)
 
 func pointwiseOperator(f, inverse func(float64) float64) operator {
 	op := operator{apply: func(args operands) (series.Series, error) { return transform.Map(args[0], f) }}

@@ -13,12 +13,28 @@ type Projection struct {
 	periods []series.Period
 	history map[*leg]series.Series
 	steps   []int
+	memory  memory // the longest of the operators on the way
+	// single has, if one of those is two-sided, a projection for each period, whose
+	// series end at that period. So a forecast is of the first value that the period
+	// will have, and does not depend on which later periods are asked for.
+	single []*Projection
+	tight  bool // this is one of those
 }
 
 // Project aims the route at increasing periods that follow the target's last in
 // env. variables is the number of variables that the route was made from.
 func (r *Route) Project(env *Env, variables int, periods []series.Period) (*Projection, error) {
-	p := &Projection{r.end, periods, map[*leg]series.Series{}, make([]int, variables)}
+	p, err := r.project(env, variables, periods, false)
+	for i := 0; i < len(periods) && err == nil && p.memory == twoSided; i++ {
+		var single *Projection
+		single, err = r.project(env, variables, periods[i:i+1], true)
+		p.single = append(p.single, single)
+	}
+	return p, err
+}
+
+func (r *Route) project(env *Env, variables int, periods []series.Period, tight bool) (*Projection, error) {
+	p := &Projection{end: r.end, periods: periods, history: map[*leg]series.Series{}, steps: make([]int, variables), tight: tight}
 	return p, p.require(env, r.end, periods[len(periods)-1].LastDay())
 }
 
@@ -44,6 +60,12 @@ func (p *Projection) require(env *Env, l *leg, day series.Date) error {
 		if err := p.require(env, l.outer, needed.LastDay()); err != nil {
 			return err
 		}
+		p.memory = max(p.memory, l.outer.expr.op.memory)
+	} else if l.variable < 0 {
+		p.memory = max(p.memory, l.expr.op.memory)
+		if p.tight {
+			day = history.Shift(history.Frequency().PeriodOf(day), -l.expr.op.lag).LastDay()
+		}
 	}
 	for _, arg := range l.args {
 		if arg != nil {
@@ -58,9 +80,19 @@ func (p *Projection) require(env *Env, l *leg, day series.Date) error {
 // Target returns the target's value at each period, given a path of finite
 // values for each variable, at least [Projection.Steps] long.
 func (p *Projection) Target(paths [][]float64) ([]float64, error) {
+	values := make([]float64, len(p.periods))
+	if p.single != nil {
+		for i, single := range p.single {
+			value, err := single.Target(paths)
+			if err != nil {
+				return nil, err
+			}
+			values[i] = value[0]
+		}
+		return values, nil
+	}
 	var undefined error
 	extended := p.extend(p.end, paths, &undefined)
-	values := make([]float64, len(p.periods))
 	for i, period := range p.periods {
 		var ok bool
 		if values[i], ok = extended.At(period); ok {
@@ -103,13 +135,21 @@ func (p *Projection) extend(l *leg, paths [][]float64, undefined *error) series.
 // Trimmed returns a projection that keeps only as much history as the target
 // needs on the given paths. It is faster, which counts over thousands of draws.
 func (p *Projection) Trimmed(paths [][]float64) *Projection {
+	// Agreement on one path proves nothing of these: on a flat one, every base gives the same changes.
+	if p.memory != recent {
+		return p
+	}
 	want, err := p.Target(paths)
 	for keep, cut := 4, err == nil; cut; keep *= 2 {
-		short := &Projection{p.end, p.periods, make(map[*leg]series.Series, len(p.history)), p.steps}
+		short := &Projection{end: p.end, periods: p.periods, history: make(map[*leg]series.Series, len(p.history)), steps: p.steps}
 		cut = false
 		for l, s := range p.history {
-			short.history[l] = s.Slice(max(0, s.Len()-keep), s.Len())
-			cut = cut || s.Len() > keep
+			kept := keep
+			if s.Frequency() == series.Daily {
+				kept = max(keep, 7) // the last seven values say whether it rests at weekends
+			}
+			short.history[l] = s.Slice(max(0, s.Len()-kept), s.Len())
+			cut = cut || s.Len() > kept
 		}
 		if got, err := short.Target(paths); err == nil && slices.Equal(got, want) {
 			return short

@@ -76,6 +76,10 @@ func TestRoutesCarryTheTruthOver(t *testing.T) {
 		{`dlog(monthly(d, "mean"))`, `quarterly(d, "mean")`}, {`monthly(d, "sum")`, `annual(d, "sum")`},
 		{"yoy(d)", `monthly(d, "last")`}, {"lag(diff(d), 3)", "d"},
 		{"diff(business_daily(m))", "m"}, {`business_daily(m, "sum")`, "business_daily(m)"}, {"pct(m); d", "d / business_daily(m)"},
+		{"m", "index(m)"}, {"dlog(index(m))", "m"}, {"diff(m)", `yoy(quarterly(index(m), "mean"))`}, {"index(d / 100)", "d"},
+		{`rebase(q, "2012")`, "q"}, {"pct(m)", `rebase(m, "2018Q2")`}, {`diff(rebase(d, "2017-03"))`, `rebase(d, "2018")`},
+		{"deflate(q, p); dlog(p)", "q"}, {"deflate(q, p); q", "p"}, {"pct(deflate(q, p))", "q / p"}, {"q / p", "deflate(q, p)"},
+		{`pct(deflate(q, rebase(index(p), "2015"))); p`, "q"}, {"hp_trend(q); hp_cycle(q); q", "pct(q)"},
 	} {
 		for seed := range uint64(6) {
 			checkRoute(t, seed, c[0], c[1])
@@ -103,6 +107,7 @@ func TestAnyChainOfInvertibleFunctionsIsUndone(t *testing.T) {
 func TestWhatTheVariablesDoNotDetermineIsOutOfReach(t *testing.T) {
 	for _, c := range [][2]string{
 		{"pct(q)", "p"}, {"q / p", "q"}, {"q; m", "q + p"}, {"q - lag(q)", "q"}, {"0 * q", "q"}, {"diff(q, 0)", "q"},
+		{"hp_trend(q)", "q"}, {"hp_cycle(q)", "q"}, {"deflate(q, p)", "q"}, {`quarterly(m, "mean")`, `rebase(m, "2012")`},
 		{`quarterly(m, "mean")`, "m"}, {`quarterly(m, "mean")`, `quarterly(m, "last")`},
 		{`annual(m, "sum")`, `quarterly(m, "sum")`}, {`quarterly(m, "mean")`, `annual(log(m), "mean")`},
 	} {
