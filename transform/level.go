@@ -13,12 +13,26 @@ func undefinedThrough(x series.Series, format string, args ...any) error {
 }
 
 // An Index chains percent changes into a level that is 100 in the period before the first.
-type Index struct{}
+type Index struct {
+	// Known, if not empty, is levels to go on from, so that only the later changes are needed.
+	Known series.Series
+}
 
 // Apply returns the level at each period of x. The chain ends at a gap, or at a fall of 100% or more.
-func (Index) Apply(x series.Series) (series.Series, error) {
+func (c Index) Apply(x series.Series) (series.Series, error) {
+	if c.Known.Len() == 0 || x.Len() == 0 {
+		return chain(100, x)
+	}
+	past, next := c.Known.Since(x.First().FirstDay()), x.Since(c.Known.Last().LastDay()+1)
+	if first := c.Known.Next(1)[0]; next.Len() > 0 && next.First().Compare(first) > 0 {
+		return past, undefinedThrough(x, "no level from %s on, where the change is missing", first)
+	}
+	levels, err := chain(c.Known.Value(c.Known.Len()-1), next)
+	return past.Fill(levels), err
+}
+
+func chain(level float64, x series.Series) (series.Series, error) {
 	periods, values := x.Grid(0)
-	level := 100.0
 	for i, change := range values {
 		if level *= 1 + change/100; !(level > 0) || math.IsInf(level, 0) {
 			cause := fmt.Sprintf("a change of %g%% leaves no positive, finite level", change)
@@ -42,9 +56,21 @@ func (Index) Extend(x, levels series.Series) (series.Series, error) {
 }
 
 // A Rebasing scales a series so that its mean over Base is 100.
-type Rebasing struct{ Base series.Period }
+type Rebasing struct {
+	Base   series.Period
+	pinned float64 // the mean, if not zero
+}
+
+// Pinned returns the rebasing that keeps the scale that x has, even on a stretch that lacks the base.
+func (r Rebasing) Pinned(x series.Series) Rebasing {
+	r.pinned, _ = r.mean(x) // if there is no mean, Apply says why
+	return r
+}
 
 func (r Rebasing) mean(x series.Series) (float64, error) {
+	if r.pinned != 0 {
+		return r.pinned, nil
+	}
 	if x.Frequency() < r.Base.Frequency() {
 		return 0, fmt.Errorf("the series is %s and the base is %s; give a base no shorter than its periods", x.Frequency(), r.Base.Frequency())
 	}

@@ -11,7 +11,7 @@ import (
 
 func indexCall(c call, x *Expr) (*Expr, error) {
 	op := extensibleOperator(transform.Index{})
-	op.memory = wholePast
+	op.pin = func(_, result series.Series) operator { return extensibleOperator(transform.Index{Known: result}) }
 	return c.node(op, x, "")
 }
 
@@ -24,8 +24,9 @@ func rebaseCall(c call, x *Expr) (*Expr, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the base of %s: %w", c.name, err)
 	}
-	op := extensibleOperator(transform.Rebasing{Base: base})
-	op.memory = wholePast
+	rebasing := transform.Rebasing{Base: base}
+	op := extensibleOperator(rebasing)
+	op.pin = func(arg, _ series.Series) operator { return extensibleOperator(rebasing.Pinned(arg)) }
 	return c.node(op, x, ", "+strconv.Quote(base.String()))
 }
 
@@ -58,6 +59,6 @@ func filterCall(part func(transform.HP, series.Series) (series.Series, error)) f
 			}
 			filter.Lambda, rest = lambda.value, ", "+lambda.text
 		}
-		return c.node(operator{apply: func(args operands) (series.Series, error) { return part(filter, args[0]) }, memory: twoSided}, x, rest)
+		return c.node(operator{apply: func(args operands) (series.Series, error) { return part(filter, args[0]) }, twoSided: true}, x, rest)
 	}
 }

@@ -64,7 +64,7 @@ func TestLevelsAndFiltersSayWhatTheyLack(t *testing.T) {
 func TestATwoSidedTargetIsForecastAsItWillFirstAppear(t *testing.T) {
 	whole, known := world(1)
 	variable := parseAll("pct(q)")
-	for _, target := range parseAll(`hp_cycle(log(q)); pct(hp_trend(q, 10)); lag(hp_cycle(q), 2); annual(hp_trend(q), "mean")`) {
+	for _, target := range parseAll(`hp_cycle(log(q)); pct(hp_trend(q, 10)); lag(hp_cycle(q), 2); rebase(index(hp_cycle(q)), "2018"); annual(hp_trend(q), "mean")`) {
 		ahead := testkit.Must(known.Eval(target)).Next(3)
 		projection := testkit.Must(expr.NewRoute(variable, target).Project(known, 1, ahead))
 		q, n := testkit.Must(whole.Eval(parseAll("q")[0])), testkit.Must(known.Eval(parseAll("q")[0])).Len()

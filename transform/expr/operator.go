@@ -19,20 +19,12 @@ type operator struct {
 
 	lag         int                    // how many periods the result runs ahead of the argument
 	aggregation *transform.Aggregation // if set, invert recovers totals only
-	memory      memory
+	twoSided    bool                   // the result's past changes as the argument grows
+
+	// pin is set if a value rests on the distant past. It takes what it needs of the argument
+	// and the result in one view, and returns an operator for their ends and continuations.
+	pin func(arg, result series.Series) operator
 }
-
-// A memory is how much of its argument one value of a result rests on.
-type memory int
-
-const (
-	// recent is a fixed stretch. Cut it off, and the value is missing.
-	recent memory = iota
-	// wholePast reaches back to the first period or a base. Cut it off, and the value may be wrong.
-	wholePast
-	// twoSided is the whole series, so the value changes as the series grows.
-	twoSided
-)
 
 func pointwiseOperator(f, inverse func(float64) float64) operator {
 	op := operator{apply: func(args operands) (series.Series, error) { return transform.Map(args[0], f) }}

@@ -13,19 +13,21 @@ type Projection struct {
 	periods []series.Period
 	history map[*leg]series.Series
 	steps   []int
-	memory  memory // the longest of the operators on the way
-	// single has, if one of those is two-sided, a projection for each period, whose
+	ops     map[*leg]operator // what each leg applies or undoes
+
+	// A route that applies a two-sided operator has a single projection for each period, whose
 	// series end at that period. So a forecast is of the first value that the period
 	// will have, and does not depend on which later periods are asked for.
-	single []*Projection
-	tight  bool // this is one of those
+	twoSided bool
+	single   []*Projection
+	tight    bool // this is one of those
 }
 
 // Project aims the route at increasing periods that follow the target's last in
 // env. variables is the number of variables that the route was made from.
 func (r *Route) Project(env *Env, variables int, periods []series.Period) (*Projection, error) {
 	p, err := r.project(env, variables, periods, false)
-	for i := 0; i < len(periods) && err == nil && p.memory == twoSided; i++ {
+	for i := 0; i < len(periods) && err == nil && p.twoSided; i++ {
 		var single *Projection
 		single, err = r.project(env, variables, periods[i:i+1], true)
 		p.single = append(p.single, single)
@@ -34,7 +36,7 @@ func (r *Route) Project(env *Env, variables int, periods []series.Period) (*Proj
 }
 
 func (r *Route) project(env *Env, variables int, periods []series.Period, tight bool) (*Projection, error) {
-	p := &Projection{end: r.end, periods: periods, history: map[*leg]series.Series{}, steps: make([]int, variables), tight: tight}
+	p := &Projection{end: r.end, periods: periods, history: map[*leg]series.Series{}, steps: make([]int, variables), ops: map[*leg]operator{}, tight: tight}
 	return p, p.require(env, r.end, periods[len(periods)-1].LastDay())
 }
 
@@ -60,12 +62,8 @@ func (p *Projection) require(env *Env, l *leg, day series.Date) error {
 		if err := p.require(env, l.outer, needed.LastDay()); err != nil {
 			return err
 		}
-		p.memory = max(p.memory, l.outer.expr.op.memory)
-	} else if l.variable < 0 {
-		p.memory = max(p.memory, l.expr.op.memory)
-		if p.tight {
-			day = history.Shift(history.Frequency().PeriodOf(day), -l.expr.op.lag).LastDay()
-		}
+	} else if p.tight && l.variable < 0 {
+		day = history.Shift(history.Frequency().PeriodOf(day), -l.expr.op.lag).LastDay()
 	}
 	for _, arg := range l.args {
 		if arg != nil {
@@ -74,7 +72,22 @@ func (p *Projection) require(env *Env, l *leg, day series.Date) error {
 			}
 		}
 	}
+	switch {
+	case l.outer != nil:
+		p.ops[l] = p.pin(l.outer.expr.op, history, p.history[l.outer])
+	case l.variable < 0:
+		p.ops[l] = p.pin(l.expr.op, p.history[l.args[0]], history)
+		p.twoSided = p.twoSided || l.expr.op.twoSided
+	}
 	return nil
+}
+
+// pin frees op from the distant past, unless a two-sided operator may redraw that.
+func (p *Projection) pin(op operator, arg, result series.Series) operator {
+	if op.pin == nil || p.tight {
+		return op
+	}
+	return op.pin(arg, result)
 }
 
 // Target returns the target's value at each period, given a path of finite
@@ -124,9 +137,9 @@ func (p *Projection) extend(l *leg, paths [][]float64, undefined *error) series.
 	var err error
 	if l.outer != nil {
 		args[l.arg] = history
-		result, err = l.outer.expr.op.invert(l.arg, args, p.extend(l.outer, paths, undefined))
+		result, err = p.ops[l].invert(l.arg, args, p.extend(l.outer, paths, undefined))
 	} else {
-		result, err = l.expr.op.apply(args)
+		result, err = p.ops[l].apply(args)
 	}
 	*undefined = later(*undefined, err)
 	return result
@@ -135,13 +148,12 @@ func (p *Projection) extend(l *leg, paths [][]float64, undefined *error) series.
 // Trimmed returns a projection that keeps only as much history as the target
 // needs on the given paths. It is faster, which counts over thousands of draws.
 func (p *Projection) Trimmed(paths [][]float64) *Projection {
-	// Agreement on one path proves nothing of these: on a flat one, every base gives the same changes.
-	if p.memory != recent {
-		return p
+	if p.twoSided {
+		return p // on a flat path a cut could agree, and yet be wrong for any other
 	}
 	want, err := p.Target(paths)
 	for keep, cut := 4, err == nil; cut; keep *= 2 {
-		short := &Projection{end: p.end, periods: p.periods, history: make(map[*leg]series.Series, len(p.history)), steps: p.steps}
+		short := &Projection{end: p.end, periods: p.periods, history: make(map[*leg]series.Series, len(p.history)), steps: p.steps, ops: p.ops}
 		cut = false
 		for l, s := range p.history {
 			kept := keep

@@ -120,10 +120,12 @@ func TestWhatTheVariablesDoNotDetermineIsOutOfReach(t *testing.T) {
 func TestProjectionNamesWhatStopsIt(t *testing.T) {
 	for _, c := range []struct{ variable, target, want string }{
 		{"pct(q)", "log(q)", "does not carry over to log(q): no finite value at 2021Q2"},
+		{"diff(holed)", "index(holed)", "no level from 2020Q2 on"},
 		{"diff(holed)", "diff(holed, 3)", "at 2021Q1 needs a past value that is missing"},
 	} {
 		env, target := sample(), parseAll(c.target)[0]
-		projection := testkit.Must(expr.NewRoute(parseAll(c.variable), target).Project(env, 1, testkit.Must(env.Eval(target)).Next(1)))
+		history, _ := env.Eval(target) // a broken index comes with its defined part
+		projection := testkit.Must(expr.NewRoute(parseAll(c.variable), target).Project(env, 1, history.Next(1)))
 		_, err := projection.Target([][]float64{{-150}})
 		testkit.Fails(t, err, c.want)
 	}
