@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -14,6 +15,9 @@ const (
 	aloneSeasonal = 0.9               // the same, for a root that would be the whole seasonal
 	nearSeasonal  = 2 * math.Pi / 180 // the farthest from a seasonal frequency (epsphi)
 )
+
+// limits are the least moduli of the roots that the trend and the seasonal take.
+type limits struct{ trend, seasonal float64 }
 
 var errNotStationary = fmt.Errorf("%w: its AR part is not stationary", ErrModel)
 
@@ -38,17 +42,18 @@ func allocate(m Model) (*decomposition, error) {
 			d.transitory.ar = lags(m.SeasonalAR, m.Period)
 		}
 	}
-	least := persistent
+	usual := limits{trend: persistent, seasonal: persistent}
 	if len(d.seasonal.denominator()) == 1 {
-		least = aloneSeasonal
+		usual.seasonal = aloneSeasonal
 	}
 	roots, err := inverseRoots(lags(m.AR, 1))
 	if err != nil {
 		return nil, err
 	}
+	paired := slices.ContainsFunc(roots, func(root complex128) bool { return imag(root) != 0 })
 	for _, root := range roots {
 		modulus, frequency := cmplx.Polar(root)
-		factor := polynomial{1, -real(root)}
+		factor, least := polynomial{1, -real(root)}, usual
 		switch {
 		case modulus >= 1:
 			return nil, errNotStationary
@@ -56,6 +61,8 @@ func allocate(m Model) (*decomposition, error) {
 			continue // taken with its conjugate
 		case imag(root) > 0:
 			factor = polynomial{1, -2 * real(root), modulus * modulus}
+		case paired: // SEATS swaps the limits for a real root beside a complex pair
+			least = limits{trend: usual.seasonal, seasonal: usual.trend}
 		}
 		owner := d.owner(modulus, math.Abs(frequency), m.Period, least)
 		owner.ar = owner.ar.times(factor)
@@ -64,14 +71,14 @@ func allocate(m Model) (*decomposition, error) {
 }
 
 // owner returns the component of an inverse root. The trend takes persistent cycles longer than two years.
-func (d *decomposition) owner(modulus, frequency float64, period int, leastSeasonal float64) *component {
+func (d *decomposition) owner(modulus, frequency float64, period int, least limits) *component {
 	yearly := 2 * math.Pi / float64(period)
 	switch {
 	case frequency < yearly/2:
-		if modulus >= persistent {
+		if modulus >= least.trend {
 			return &d.trend
 		}
-	case modulus >= leastSeasonal && math.Abs(math.Remainder(frequency, yearly)) < nearSeasonal:
+	case modulus >= least.seasonal && math.Abs(math.Remainder(frequency, yearly)) < nearSeasonal:
 		return &d.seasonal
 	}
 	return &d.transitory

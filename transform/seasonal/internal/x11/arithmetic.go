@@ -65,7 +65,7 @@ func (a arithmetic) meanChange(x []float64, span int) float64 {
 }
 
 // mostRatio stands for a ratio to a component that does not move.
-const mostRatio = 999
+const mostRatio = 999.99
 
 // ratio divides two magnitudes. Nothing over nothing is 0.
 func ratio(above, below float64) float64 {

@@ -27,8 +27,8 @@ type passes struct {
 
 	filter Filter
 	ratios []float64
-	// undecided says that the filter is a 3x5 only because no ratio chose one.
-	undecided bool
+	// picked says that a 3x5 was asked for or chosen, rather than left when no ratio chose a filter.
+	picked bool
 
 	terms int
 	// endRatio is the I/C ratio that the trend's end weights assume, and icRatio the one measured.
@@ -39,7 +39,7 @@ type passes struct {
 func newPasses(in Input) *passes {
 	return &passes{
 		Input: in, arithmetic: newArithmetic(in), observed: len(in.Values) - in.Forecasts,
-		endRatio: assumedRatio(in.Henderson, in.Period),
+		endRatio: assumedRatio(in.Henderson, in.Period), picked: in.Filter == S3x5,
 	}
 }
 
@@ -78,13 +78,19 @@ func (x *passes) decompose(z []float64, p pass) {
 	case p == passD && x.Filter == Auto:
 		second = x.chooseFilter()
 	}
-	x.seasonal, x.filter = x.smooth(x.si, second), second.given(n/x.Period)
+	x.seasonal, x.filter = x.smooth(x.si, second), second
+	if n < fewestYears*x.Period || second == S3x15 && x.Start+n <= (fewestFor3x15-1)*x.Period {
+		x.filter = Stable
+	}
 }
 
 func (x *passes) notes() []string {
 	var notes []string
-	if x.filter == Stable && x.Filter != Stable {
-		notes = append(notes, fmt.Sprintf("the seasonal is held stable: a moving one needs %d years, forecasts included", x.Filter.fewestYears()))
+	switch years := len(x.Values) / x.Period; {
+	case x.Filter == S3x15 && years < fewestFor3x15:
+		notes = append(notes, fmt.Sprintf("the seasonal is held stable in each month or quarter that lacks the %d years of a 3x15", fewestFor3x15))
+	case x.Filter != Stable && years < fewestYears:
+		notes = append(notes, fmt.Sprintf("the seasonal is held stable: a moving one needs %d years, forecasts included", fewestYears))
 	}
 	if x.mended {
 		notes = append(notes, "a trend came out zero or negative, and was replaced there by its neighbours; look for outliers, or adjust additively")

@@ -31,7 +31,7 @@ func (x *passes) quality(d *Diagnostics, irregular []float64) {
 	for i, m := range d.M {
 		d.M[i] = min(max(m, 0), 3)
 	}
-	if x.filter != S3x5 || x.undecided { // M6 asks only whether a 3x5 suits the series
+	if !x.picked { // M6 asks only whether a 3x5 suits the series
 		weights[5] = 0
 	}
 	d.Q = stat.Mean(d.M, weights)

@@ -60,32 +60,20 @@ func threeBy(k int, ends [][]float64) movingAverage {
 	return movingAverage{centre, ends}
 }
 
-// fewestYears returns the span that the filter needs.
-func (f Filter) fewestYears() int {
-	if f == S3x15 {
-		return 20
-	}
-	return 5
-}
-
-// given returns the filter that stands for f when there are so many years.
-func (f Filter) given(years int) Filter {
-	if years < f.fewestYears() {
-		return Stable
-	}
-	return f
-}
+// With fewer years than these, the seasonal does not move.
+const (
+	fewestYears   = 5
+	fewestFor3x15 = 20
+)
 
 // smooth turns SI ratios into seasonal factors that cancel over any year.
 func (x *passes) smooth(si []float64, f Filter) []float64 {
-	if len(si) < Auto.fewestYears()*x.Period {
-		f = Stable
-	}
+	average := seasonalAverages[f]
 	s := make([]float64, len(si))
 	var years []float64
 	for first := range x.Period {
 		years = season(years, si, first, x.Period)
-		average, moves := seasonalAverages[f.given(len(years))]
+		moves := f != Stable && len(si) >= fewestYears*x.Period && (f != S3x15 || len(years) >= fewestFor3x15)
 		level := mean(years)
 		for year := range years {
 			if moves {
@@ -101,19 +89,19 @@ func (x *passes) smooth(si []float64, f Filter) []float64 {
 // chooseFilter is the rule of X-11-ARIMA/88. The noisier the SI ratios are beside the
 // seasonal's movement, the longer the filter; a ratio between two ranges is tried a year shorter.
 func (x *passes) chooseFilter() Filter {
-	for end := x.observed - (x.Start+x.observed)%x.Period; end >= Auto.fewestYears()*x.Period; end -= x.Period {
+	for end := x.observed - (x.Start+x.observed)%x.Period; end >= fewestYears*x.Period; end -= x.Period {
 		r := x.movingSeasonalityRatio(x.si[:end])
 		x.ratios = append(x.ratios, r)
 		switch {
 		case r <= 2.5:
 			return S3x3
 		case 3.5 <= r && r <= 5.5:
+			x.picked = true
 			return S3x5
 		case r >= 6.5:
 			return S3x9
 		}
 	}
-	x.undecided = true
 	return S3x5
 }
 
