@@ -15,7 +15,7 @@ func (d Date) IsBusinessDay() bool {
 	case 1120: // Black Consciousness Day
 		return year < 2024
 	}
-	switch d - easter(year) {
+	switch d - Easter(year) {
 	case -48, -47, -2, 60: // Carnival, Good Friday, Corpus Christi
 		return false
 	case -3: // banks closed on Holy Thursday through 1999
@@ -24,8 +24,8 @@ func (d Date) IsBusinessDay() bool {
 	return true
 }
 
-// easter is the anonymous Gregorian computus of 1876, in its usual letters.
-func easter(year int) Date {
+// Easter returns Easter Sunday, by the anonymous Gregorian computus of 1876 in its usual letters.
+func Easter(year int) Date {
 	a, b, c := year%19, year/100, year%100
 	g := (b - (b+8)/25 + 1) / 3
 	h := (19*a + b - b/4 - g + 15) % 30
