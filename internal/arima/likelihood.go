@@ -14,6 +14,9 @@ import (
 // differencing leaves of a regressor, is taken for rounding error.
 const rounding = 1e-12
 
+// mostMissing bounds the time of a fit, which grows with the square of their number.
+const mostMissing = 200
+
 // A likelihood evaluates models of one series, in memory that it reuses.
 //
 // A missing value gets a stand-in and a dummy regressor. With the dummies'
@@ -66,6 +69,12 @@ func (l *likelihood) column(j int) []float64 { return l.data[j*l.n : (j+1)*l.n] 
 func (l *likelihood) load(spec Spec) error {
 	o := spec.Order
 	l.spec, l.regressors, l.n = spec, spec.Regressors(len(l.y)), len(l.y)-o.Lost()
+	if most := min(len(l.y)/3, mostMissing); len(l.missing) > most {
+		return fmt.Errorf("%w: there are %d, and at most %d can be estimated", ErrGaps, len(l.missing), most)
+	}
+	if l.size > 1e100 || l.size < 1e-100 && l.size > 0 {
+		return errRange
+	}
 	// The corrected AIC needs two values more than there are parameters, the variance included.
 	if needed := max(o.memory()+1, o.size()+len(l.regressors)+3); l.effective() < needed {
 		return fmt.Errorf("%w: %s with %d regressors needs %d and there are %d",
@@ -113,7 +122,7 @@ func (l *likelihood) project(residuals, c, w []float64, k int) error {
 		l.filter.whiten(residuals, l.column(1+j))
 		switch added, dummy := l.basis.Add(residuals), j < len(l.missing); {
 		case !added && dummy:
-			return ErrGaps
+			return fmt.Errorf("%w: some cannot be estimated, as when a season has no value at all", ErrGaps)
 		case !added:
 			return singular(l.regressors[j-len(l.missing)])
 		case dummy:

@@ -16,10 +16,11 @@ import (
 var (
 	ErrTooShort = errors.New("too few values for the model")
 	ErrExact    = errors.New("the model fits exactly, so it has no likelihood")
-	ErrGaps     = errors.New("the missing values cannot be told from the others, as when a season has none")
+	ErrGaps     = errors.New("too many missing values")
 	ErrSingular = errors.New("singular design")
 
 	errNotStationary = errors.New("the autoregression is not stationary")
+	errRange         = errors.New("the values are too large or too small to square; rescale the series")
 )
 
 // A Regressor has a value for each of y, and for each period to be forecast.

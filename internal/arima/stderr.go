@@ -3,17 +3,65 @@ package arima
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // ARMAErrors returns the standard errors of the ARMA coefficients by Gauss-Newton's
-// curvature, as X-13ARIMA-SEATS prints them. They are NaN if it is singular.
-func (f Fit) ARMAErrors() []float64 { return f.likelihood().armaErrors(f.ARMA) }
-
-func (l *likelihood) armaErrors(c []float64) []float64 {
-	if !l.differentiate(slices.Clone(c)) {
-		return unknown(len(c))
+// curvature, or NaN if it is singular. That curvature depends on how the sum of squares
+// is cut into residuals, so these are cut and scaled as X-13ARIMA-SEATS has them.
+func (f Fit) ARMAErrors() []float64 {
+	l, k := f.likelihood(), len(f.ARMA)
+	w := l.noise(nil)
+	base, slopes := l.conditionalResiduals(f.ARMA, w), make([][]float64, k)
+	var curvature square
+	curvature.reset(k)
+	for i := range k {
+		c := slices.Clone(f.ARMA)
+		c[i] -= math.Copysign(nudge, c[i])
+		if slopes[i] = l.conditionalResiduals(c, w); base == nil || slopes[i] == nil {
+			return unknown(k)
+		}
+		floats.Sub(slopes[i], base)
+		floats.Scale(1/(c[i]-f.ARMA[i]), slopes[i])
+		for j := range i + 1 {
+			curvature.row(i)[j] = floats.Dot(slopes[i], slopes[j]) / f.Variance
+		}
 	}
-	return spread(&l.optimiser.outer, make([]float64, len(c)), nil)
+	return spread(&curvature, make([]float64, k), nil)
+}
+
+// conditionalResiduals returns those of the first p values of w given φ(B)w, and those
+// of φ(B)w as a pure moving average, times a root of det Σ; or nil if there are none.
+func (l *likelihood) conditionalResiduals(c, w []float64) []float64 {
+	o, f := l.spec.Order, &l.filter
+	p, pure := o.P+o.SP*o.Period, Order{Q: o.Q, SQ: o.SQ, Period: o.Period}
+	if l.n-p <= pure.memory() || !f.set(o, c, l.n) {
+		return nil
+	}
+	// The first p values move w along the solutions of φ(B)w = 0, so the part of w's
+	// residuals that those solutions explain is theirs.
+	whitened, residuals := make([]float64, f.m+l.n), make([]float64, l.n+pure.memory())
+	l.basis.Reset(len(whitened))
+	for t := p - 1; t >= 0; t-- {
+		solution := make([]float64, l.n)
+		solution[t] = 1
+		f.timesAR(solution[:p])
+		f.overAR(solution)
+		if f.whiten(whitened, solution); !l.basis.Add(whitened) {
+			return nil
+		}
+	}
+	f.whiten(whitened, w)
+	l.basis.Remove(whitened, residuals)
+	z, scale := slices.Clone(w), math.Exp(f.logDet/float64(2*l.n))
+	f.timesAR(z)
+	if !f.set(pure, c[o.P+o.SP:], l.n-p) {
+		return nil
+	}
+	f.whiten(residuals[p:], z[p:])
+	floats.Scale(scale, residuals)
+	return residuals
 }
 
 func unknown(n int) []float64 { return slices.Repeat([]float64{math.NaN()}, n) }
