@@ -191,12 +191,13 @@ func TestForecastsMatchTheDenseOnes(t *testing.T) {
 		y, columns := p.design(length + horizon)
 		beta, xpx, _ := gls(weights, y, columns)
 		var covariance mat.Dense
-		testkit.Must(0, covariance.Inverse(xpx))
+		unknown := horizon + len(p.missing)
+		testkit.Must(0, covariance.Inverse(xpx.Slice(0, unknown, 0, unknown)))
 		for i := range horizon {
 			testkit.Near(t, "mean", f.Mean[i], -beta[horizon-1-i], 1e-5)
 			for j := range horizon {
 				sum := 0.0
-				for _, shock := range slices.Concat(f.Future, f.Past, f.Regression) {
+				for _, shock := range f.Shocks {
 					sum += shock[i] * shock[j]
 				}
 				testkit.Near(t, "covariance", sum/fit.Variance, covariance.At(horizon-1-i, horizon-1-j), 1e-5)

@@ -141,9 +141,6 @@ func (f Fit) BIC() float64 { return -2*f.LogLik + float64(f.Parameters())*math.L
 // tValue returns the size of the j-th regression coefficient in standard errors.
 func (f Fit) tValue(j int) float64 { return math.Abs(f.Beta[j]) / f.BetaErrors[j] }
 
-// Residuals returns the innovations' expectations given the data, one for each differenced value.
-func (f Fit) Residuals() []float64 { return f.likelihood().residuals[f.Order.memory():] }
-
 // Filled returns the series with each missing value at its expectation given the others.
 func (f Fit) Filled() []float64 { return f.likelihood().filled() }
 

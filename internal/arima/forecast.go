@@ -8,24 +8,20 @@ import (
 )
 
 // A Forecast is jointly normal: Mean plus each shock times an independent standard
-// normal. The ARMA coefficients are taken as known.
+// normal. The coefficients are taken as known.
 type Forecast struct {
 	Mean []float64
-	// Future are the shocks of the innovations to come. The first holds σ times the ψ weights.
-	Future [][]float64
-	// Past are those of what a finite sample leaves unknown: its start and its missing values.
-	Past [][]float64
-	// Regression are those of the error in β.
-	Regression [][]float64
+	// Shocks are those of each innovation to come, the first being σ times the ψ weights;
+	// then those of what a finite sample leaves unknown: its start and its missing values.
+	Shocks [][]float64
 }
 
 // Forecast looks h periods ahead. The terms must have values for them.
 func (f Fit) Forecast(h int) Forecast {
 	l, n, sd := f.likelihood(), len(f.y), math.Sqrt(f.Variance)
-	regressors := f.Regressors(n + h)
 	out := Forecast{Mean: l.extend(f.subtract(l.filled(), 0), h)[n:]}
 	f.addKnown(out.Mean, 1, n)
-	for j, x := range regressors {
+	for j, x := range f.Regressors(n + h) {
 		addScaled(out.Mean, f.Beta[j], x.Values[n:n+h])
 	}
 	if h == 0 {
@@ -38,32 +34,23 @@ func (f Fit) Forecast(h int) Forecast {
 	l.filter.overAR(psi)
 	f.Order.integrate(psi)
 	for date := range h {
-		out.Future = append(out.Future, append(make([]float64, date, h), psi[:h-date]...))
+		out.Shocks = append(out.Shocks, append(make([]float64, date, h), psi[:h-date]...))
 	}
 
 	start := make([]float64, l.filter.m)
 	for j := range start {
 		l.filter.d.shock(start, j)
 		floats.Scale(sd, start)
-		out.Past = append(out.Past, l.follow(make([]float64, n), start, h)[n:])
+		out.Shocks = append(out.Shocks, l.follow(make([]float64, n), start, h)[n:])
 	}
-	b, gaps := make([]float64, len(l.beta)), len(l.missing)
-	for j := range b {
+	b := make([]float64, len(l.beta))
+	for j := range l.missing {
 		l.betaShock(b, j, sd)
-		effect := make([]float64, n+h)
+		mistake := make([]float64, n)
 		for i, t := range l.missing {
-			effect[t] = b[i]
+			mistake[t] = b[i]
 		}
-		for i, x := range regressors {
-			addScaled(effect, b[gaps+i], x.Values)
-		}
-		shock := effect[n:]
-		addScaled(shock, -1, l.extend(effect[:n], h)[n:])
-		if j < gaps {
-			out.Past = append(out.Past, shock)
-		} else {
-			out.Regression = append(out.Regression, shock)
-		}
+		out.Shocks = append(out.Shocks, l.extend(mistake, h)[n:])
 	}
 	return out
 }

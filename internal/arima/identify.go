@@ -126,11 +126,7 @@ func (id identifier) lowest(orders []Order) (best Fit) {
 		if fit.N == 0 || !sound(fit) {
 			continue
 		}
-		score := fit.BIC()
-		if o == Airline(id.period) {
-			score -= margin
-		}
-		if score < lowest-10*rough {
+		if score := fit.BIC(); score < lowest-10*rough {
 			best, lowest = fit, score
 		}
 	}

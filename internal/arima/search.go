@@ -87,7 +87,7 @@ func (s Search) settle(l *likelihood, fit Fit) Found {
 func (s Search) widest(l *likelihood, fit Fit) Fit {
 	spec := fit.Spec
 	for _, choice := range s.Choices {
-		if choice[0].Known == nil {
+		if len(choice) > 0 && choice[0].Known == nil {
 			spec.Terms = append(slices.Clip(spec.Terms), choice[0])
 		}
 	}

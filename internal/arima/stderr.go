@@ -13,13 +13,18 @@ import (
 func (f Fit) ARMAErrors() []float64 {
 	l, k := f.likelihood(), len(f.ARMA)
 	w := l.noise(nil)
-	base, slopes := l.conditionalResiduals(f.ARMA, w), make([][]float64, k)
+	scaled := func(c []float64) []float64 {
+		residuals, scale := l.conditionalResiduals(c, w)
+		floats.Scale(scale, residuals)
+		return residuals
+	}
+	base, slopes := scaled(f.ARMA), make([][]float64, k)
 	var curvature square
 	curvature.reset(k)
 	for i := range k {
 		c := slices.Clone(f.ARMA)
 		c[i] -= math.Copysign(nudge, c[i])
-		if slopes[i] = l.conditionalResiduals(c, w); base == nil || slopes[i] == nil {
+		if slopes[i] = scaled(c); base == nil || slopes[i] == nil {
 			return unknown(k)
 		}
 		floats.Sub(slopes[i], base)
@@ -29,39 +34,6 @@ func (f Fit) ARMAErrors() []float64 {
 		}
 	}
 	return spread(&curvature, make([]float64, k), nil)
-}
-
-// conditionalResiduals returns those of the first p values of w given φ(B)w, and those
-// of φ(B)w as a pure moving average, times a root of det Σ; or nil if there are none.
-func (l *likelihood) conditionalResiduals(c, w []float64) []float64 {
-	o, f := l.spec.Order, &l.filter
-	p, pure := o.P+o.SP*o.Period, Order{Q: o.Q, SQ: o.SQ, Period: o.Period}
-	if l.n-p <= pure.memory() || !f.set(o, c, l.n) {
-		return nil
-	}
-	// The first p values move w along the solutions of φ(B)w = 0, so the part of w's
-	// residuals that those solutions explain is theirs.
-	whitened, residuals := make([]float64, f.m+l.n), make([]float64, l.n+pure.memory())
-	l.basis.Reset(len(whitened))
-	for t := p - 1; t >= 0; t-- {
-		solution := make([]float64, l.n)
-		solution[t] = 1
-		f.timesAR(solution[:p])
-		f.overAR(solution)
-		if f.whiten(whitened, solution); !l.basis.Add(whitened) {
-			return nil
-		}
-	}
-	f.whiten(whitened, w)
-	l.basis.Remove(whitened, residuals)
-	z, scale := slices.Clone(w), math.Exp(f.logDet/float64(2*l.n))
-	f.timesAR(z)
-	if !f.set(pure, c[o.P+o.SP:], l.n-p) {
-		return nil
-	}
-	f.whiten(residuals[p:], z[p:])
-	floats.Scale(scale, residuals)
-	return residuals
 }
 
 func unknown(n int) []float64 { return slices.Repeat([]float64{math.NaN()}, n) }

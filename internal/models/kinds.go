@@ -13,6 +13,8 @@ import (
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/estimate/autoreg"
 	"github.com/vindima/vindima/estimate/naive"
+	"github.com/vindima/vindima/estimate/sarima"
+	"github.com/vindima/vindima/estimate/smoothing"
 )
 
 type kind struct {
@@ -30,6 +32,9 @@ var kinds = map[string]kind{
 	"trend": {1, func() estimate.Model { return &naive.Trend{} }},
 	"ar":    {1, func() estimate.Model { return &autoreg.AR{Options: oneLag} }},
 	"var":   {1, func() estimate.Model { return &autoreg.VAR{Options: oneLag} }},
+
+	"arima":        {1, func() estimate.Model { return &sarima.ARIMA{Order: "auto", Calendar: "none"} }},
+	"holt-winters": {1, func() estimate.Model { return &smoothing.HoltWinters{} }},
 }
 
 // Kinds returns the names of the kinds, sorted.

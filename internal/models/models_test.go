@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -48,6 +49,9 @@ func noise(seed uint64, n int) []float64 {
 	return values
 }
 
+// iterative are the kinds that stop near an optimum rather than solve for it. Their packages check them against R.
+var iterative = map[string]bool{"arima": true, "holt-winters": true}
+
 // Both sides solve small, well-conditioned least squares directly, so only rounding separates them.
 func TestKindsMatchStatsmodelsOnARaggedEdge(t *testing.T) {
 	golden := testkit.ReadJSON[struct {
@@ -59,7 +63,7 @@ func TestKindsMatchStatsmodelsOnARaggedEdge(t *testing.T) {
 			LogLik   float64
 		}
 	}]("testdata/golden.json")
-	covered := map[string]bool{}
+	covered := maps.Clone(iterative)
 	for _, c := range golden.Cases {
 		covered[c.Kind] = true
 		t.Run(c.Kind+string(c.Options), func(t *testing.T) {
@@ -90,9 +94,13 @@ func TestForecastsScaleWithTheUnits(t *testing.T) {
 		other := testkit.Series("2000Q1", noise(seed+1, 50)...)
 		want, _ := run(t, task(kind, options, testkit.Series("2000Q1", x...), other))
 		got, _ := run(t, task(kind, options, testkit.Series("2000Q1", scaled...), other))
+		tolerance := 1e-9
+		if iterative[kind] {
+			tolerance = 1e-6
+		}
 		for i, unit := range []float64{scale, scale, scale, 1, 1, 1} {
-			testkit.Near(t, "mean", got.Mean[i]/unit, want.Mean[i], 1e-9)
-			testkit.Near(t, "sd", got.Density(i).StdDev()/unit, want.Density(i).StdDev(), 1e-9)
+			testkit.Near(t, "mean", got.Mean[i]/unit, want.Mean[i], tolerance)
+			testkit.Near(t, "sd", got.Density(i).StdDev()/unit, want.Density(i).StdDev(), tolerance)
 		}
 	})
 }

@@ -93,8 +93,9 @@ func (t Term) Regressors(first series.Period, n int) []Regressor {
 	return []Regressor{{string(t), values}}
 }
 
-// Moves reports whether the regressor differs from one year to another. One that
-// does not, as Carnival in quarterly data, cannot be told from seasonality.
-func (r Regressor) Moves(perYear int) bool {
-	return len(r.Values) > perYear && !slices.Equal(r.Values[perYear:], r.Values[:len(r.Values)-perYear])
+// Moves reports whether the term differs from one year to another in n periods from the
+// given one. If not, as with Carnival in quarterly data, it cannot be told from seasonality.
+func (t Term) Moves(first series.Period, n int) bool {
+	year := first.Frequency().PerYear()
+	return n > year && slices.ContainsFunc(t.Regressors(first, n), func(r Regressor) bool { return !slices.Equal(r.Values[year:], r.Values[:n-year]) })
 }

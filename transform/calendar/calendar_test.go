@@ -46,7 +46,7 @@ func TestHolidaysMoveBetweenMonths(t *testing.T) {
 			sums[i%12] += v
 		}
 		testkit.Near(t, "the largest long-run sum", slices.Max(sums[:]), 0, 1e-10)
-		if moves := term.Regressors(testkit.Period("2000Q1"), 100)[0].Moves(4); moves != (term.easterDays() > 0) {
+		if moves := term.Moves(testkit.Period("2000Q1"), 100); moves != (term.easterDays() > 0) {
 			t.Errorf("%s moves between quarters: %t", term, moves)
 		}
 	}

@@ -18,8 +18,8 @@ type components struct {
 	project                                func(steps int) []float64 // the seasonal
 
 	// For the diagnostics, the gaps being filled.
-	adjusted, plainIrregular []float64   // the latter without outliers
-	x11                      *x11.Result // nil after SEATS
+	adjusted, tested []float64   // the irregular that X-13 tests: X-11's without the outliers, SEATS's with them
+	x11              *x11.Result // nil after SEATS
 }
 
 // decompose splits the series. SEATS falls back on the airline model, and then on X-11.
@@ -81,7 +81,7 @@ func (a *adjustment) byX11() (components, error) {
 	a.fallbacks = append(a.fallbacks, r.Notes...)
 	return components{
 		seasonal: r.Seasonal, trend: r.Trend, irregular: r.Irregular, project: r.Project,
-		adjusted: r.Adjusted, plainIrregular: a.remove(r.Irregular, in.Outliers), x11: &r,
+		adjusted: r.Adjusted, tested: a.remove(r.Irregular, in.Outliers), x11: &r,
 	}, nil
 }
 
@@ -102,7 +102,7 @@ func (a *adjustment) bySEATS() (components, error) {
 	shifts, outliers, _ := a.effects()
 	parts := components{
 		seasonal: r.Seasonal, trend: a.combine(r.Trend, shifts), irregular: a.combine(r.Irregular, outliers), project: r.Project,
-		adjusted: a.combine(a.combine(r.Adjusted, shifts), outliers), plainIrregular: r.Irregular,
+		adjusted: a.combine(a.combine(r.Adjusted, shifts), outliers), tested: a.combine(r.Irregular, outliers),
 	}
 	if slices.Min(r.Transitory) < slices.Max(r.Transitory) {
 		parts.transitory = r.Transitory

@@ -178,17 +178,23 @@ func TestPlainX11MatchesX13(t *testing.T) {
 }
 
 func TestMatchesX13AtItsCoefficients(t *testing.T) {
-	x13.Each(t, []string{"3_airline", "3_calendar_outliers", "4_seats_airline"}, func(t *testing.T, name string, run x13.Run) {
+	x13.Each(t, []string{"3_airline", "3_calendar_outliers", "4_seats_airline", "4_seats_auto"}, func(t *testing.T, name string, run x13.Run) {
 		want := peer(t)
-		a := &adjustment{sample: testkit.Must(newSample(input(run))), options: want.options(name), logs: true}
-		search, _, err := a.search(true)
-		stored := []float64{want.RegARIMA.ARMA[0].Estimate, want.RegARIMA.ARMA[1].Estimate}
-		if name == "4_seats_airline" {
-			stored = []float64{run.SEATS.ARMA[0].Estimate, run.SEATS.ARMA[1].Estimate}
+		a := &adjustment{sample: testkit.Must(newSample(input(run))), options: want.options(name), logs: want.RegARIMA.Transform == inLogs}
+		search, _, err := a.search(a.logs)
+		search.Constant = slices.ContainsFunc(want.RegARIMA.Regression, func(c coefficient) bool { return c.Name == "Constant" })
+		var stored []float64
+		for i, c := range want.RegARIMA.ARMA {
+			if stored = append(stored, c.Estimate); want.SEATS.Reestimated {
+				stored[i] = run.SEATS.ARMA[i].Estimate
+			}
 		}
-		a.fit = new(testkit.Must(arima.Evaluate(a.logY, testkit.Must(search.Spec, err), stored)))
-		r := testkit.Must(a.finish())
-		matchTables(t, run, r, 1e-8)
+		a.fit = new(testkit.Must(arima.Evaluate(a.scaled(), testkit.Must(search.Spec, err), stored)))
+		r, tolerance := testkit.Must(a.finish()), 1e-8
+		if name == "4_seats_auto" {
+			tolerance = 3e-4
+		}
+		matchTables(t, run, r, tolerance)
 		if want.SEATS.Reestimated {
 			return
 		}
@@ -202,7 +208,7 @@ func TestMatchesX13AtItsCoefficients(t *testing.T) {
 		f := a.fit.Forecast(run.Period())
 		for h, mean := range f.Mean {
 			sd := 0.0
-			for _, shock := range f.Future {
+			for _, shock := range f.Shocks[:len(f.Mean)] {
 				sd = math.Hypot(sd, shock[h])
 			}
 			testkit.Near(t, "forecast", mean, want.Forecast.LogValue[h], 1e-8)

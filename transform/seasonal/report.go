@@ -9,7 +9,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/vindima/vindima/internal/hypothesis"
 	"github.com/vindima/vindima/transform/seasonal/internal/x11"
 )
 
@@ -134,11 +133,10 @@ func (a *adjustment) describeModel() {
 		r.number(name, values[i])
 		r.number(name+"_se", stdErrors[i])
 	}
-	residuals := fit.Residuals()
-	if q, err := hypothesis.LjungBox(residuals, 2*a.perYear, len(fit.ARMA)); err == nil {
+	if q, err := fit.LjungBox(); err == nil {
 		r.test("ljung_box", q.Statistic, q.P)
 	}
-	a.qs("qs_residuals", residuals, 0)
+	a.qs("qs_residuals", fit.Residuals(), 0)
 }
 
 // qs adds a QS test, unless x has no variation to test, and returns its p-value.
@@ -160,7 +158,7 @@ func (a *adjustment) describeQS(parts components) float64 {
 	a.qs("qs_original", original, differences)
 	p := a.qs("qs_adjusted", parts.adjusted, differences)
 	// An irregular that is rounding error has a pattern of its own, and says nothing.
-	irregular, size := slices.Clone(parts.plainIrregular), floats.Norm(original, math.Inf(1))
+	irregular, size := slices.Clone(parts.tested), floats.Norm(original, math.Inf(1))
 	if a.logs {
 		floats.AddConst(-1, irregular)
 		size = 1

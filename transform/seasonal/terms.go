@@ -47,17 +47,18 @@ func (r Regressor) term(first series.Period, n int) (arima.Term, error) {
 	return arima.Term{Name: r.termName(), Regressors: []arima.Regressor{{Name: r.termName(), Values: values}}}, nil
 }
 
-// calendarTerm returns a term for n periods, and whether it moves from year to year in them.
-// In logs, a leap year is not estimated: February has 29/28 of the flow, as in X-13.
-func calendarTerm(name calendar.Term, first series.Period, n int, logs bool) (term arima.Term, moves bool) {
-	term.Name = string(name)
-	for _, x := range name.Regressors(first, n) {
-		term.Regressors, moves = append(term.Regressors, arima.Regressor(x)), moves || x.Moves(first.Frequency().PerYear())
-	}
+// calendarTerm returns a term for n periods. In logs, a leap year is not estimated:
+// February has 29/28 of its usual flow, as in X-13.
+func calendarTerm(name calendar.Term, first series.Period, n int, logs bool) arima.Term {
+	term := arima.Term{Name: string(name)}
 	if name == calendar.LeapYear && logs {
-		term.Regressors, term.Known = nil, mapped(calendar.LeapFactors(first, n), math.Log)
+		term.Known = mapped(calendar.LeapFactors(first, n), math.Log)
+		return term
 	}
-	return term, moves
+	for _, x := range name.Regressors(first, n) {
+		term.Regressors = append(term.Regressors, arima.Regressor(x))
+	}
+	return term
 }
 
 // search says what the options leave to choose, on either scale, and what they ask for that cannot be had.
@@ -97,7 +98,7 @@ func (a *adjustment) addCalendar(s *arima.Search, logs bool) (dropped []string) 
 		names = append(names, calendar.LeapYear)
 	}
 	for _, name := range names {
-		if term, moves := calendarTerm(name, a.periods[0], len(a.y), logs); moves || term.Known != nil {
+		if term := calendarTerm(name, a.periods[0], len(a.y), logs); term.Known != nil || name.Moves(a.periods[0], len(a.y)) {
 			s.Terms = append(s.Terms, term)
 		} else {
 			dropped = append(dropped, fmt.Sprintf("%s is left out: it is the same in every year of the sample", name))
@@ -111,13 +112,11 @@ func (a *adjustment) calendarChoices() (choices [][]arima.Term) {
 	for _, names := range calendar.Candidates() {
 		var choice []arima.Term
 		for _, name := range names {
-			if term, moves := calendarTerm(name, a.periods[0], len(a.y), a.logs); moves {
-				choice = append(choice, term)
+			if name.Moves(a.periods[0], len(a.y)) {
+				choice = append(choice, calendarTerm(name, a.periods[0], len(a.y), a.logs))
 			}
 		}
-		if len(choice) > 0 {
-			choices = append(choices, choice)
-		}
+		choices = append(choices, choice)
 	}
 	return choices
 }
@@ -160,7 +159,7 @@ func (a *adjustment) effect(component Effect, from, n int) ([]float64, error) {
 		}
 		var err error
 		if first := a.periods[0].Add(from); own < 0 {
-			term, _ = calendarTerm(calendar.Term(term.Name), first, n, a.logs)
+			term = calendarTerm(calendar.Term(term.Name), first, n, a.logs)
 		} else if term, err = a.regressors[own].term(first, n); err != nil {
 			return nil, err
 		}
