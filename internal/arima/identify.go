@@ -2,6 +2,7 @@ package arima
 
 import (
 	"math"
+	"math/cmplx"
 	"slices"
 )
 
@@ -26,8 +27,12 @@ func identify(z []float64, period int, free, forced bool) (Fit, error) {
 	id := identifier{newLikelihood(z), period, free, forced, map[Order]Fit{}}
 	o := id.differences()
 	best := id.orders(o)
-	// The orders may reveal a unit root that the smaller models did not.
-	if ar, _, _, _ := best.Order.Split(best.ARMA); o.D+o.SD < 2 && largestRealRoot(ar) > nearUnit {
+	// The orders may reveal unit roots that the smaller models did not.
+	if _, seasonalAR, _, _ := best.Order.Split(best.ARMA); largestRealRoot(seasonalAR) > highRoot {
+		o.SD = 1
+		best = id.orders(o)
+	}
+	if ar, _, _, _ := best.Order.Split(best.ARMA); o.D < 2 && largestRealRoot(ar) > nearUnit {
 		o.D++
 		best = id.orders(o)
 	}
@@ -89,7 +94,7 @@ func (id identifier) seasonalRoot(o Order) bool {
 // orders minimises BIC in three passes: over the seasonal orders with a regular
 // AR(3), over the regular orders, and over the seasonal ones again.
 func (id identifier) orders(o Order) Fit {
-	o.P = 3
+	o.P = min(3, id.most(o)-2)
 	best := id.lowest(id.seasonalOrders(o))
 	if best.N > 0 {
 		o = best.Order
@@ -104,6 +109,10 @@ func (id identifier) orders(o Order) Fit {
 	}
 	return id.lowest(id.seasonalOrders(best.Order))
 }
+
+// most is the number of coefficients that the sample bears. Near a perfect fit the
+// likelihood rises without bound, and any criterion takes the largest model.
+func (id identifier) most(o Order) int { return max(2, (len(id.y)-len(id.missing)-o.Lost())/8) }
 
 // seasonalOrders lists the variants of o. A seasonal autoregression on top of a
 // seasonal difference is left out: it seldom wins, and seldom has a decomposition.
@@ -122,6 +131,9 @@ func (id identifier) seasonalOrders(o Order) []Order {
 func (id identifier) lowest(orders []Order) (best Fit) {
 	lowest := math.Inf(1)
 	for _, o := range orders {
+		if o.size() > id.most(o) {
+			continue
+		}
 		fit := id.fit(o)
 		if fit.N == 0 || !sound(fit) {
 			continue
@@ -134,10 +146,13 @@ func (id identifier) lowest(orders []Order) (best Fit) {
 }
 
 // sound refuses a mixed model with a root on the unit circle away from frequency
-// zero. Such a fit has pinned one ordinate of the periodogram, and forecasts nothing.
+// zero. Such a fit has pinned one ordinate of the periodogram, and has no maximum.
 func sound(fit Fit) bool {
-	ar, _, ma, _ := fit.Order.Split(fit.ARMA)
-	return len(ar) == 0 || !slices.ContainsFunc(inverseRoots(ma), func(root complex128) bool {
-		return math.Hypot(real(root), imag(root)) > startRadius && (imag(root) != 0 || real(root) < 0)
-	})
+	ar, seasonalAR, ma, seasonalMA := fit.Order.Split(fit.ARMA)
+	pinned := func(ar, ma []float64) bool {
+		return len(ar) > 0 && len(ma) > 0 && slices.ContainsFunc(append(inverseRoots(ar), inverseRoots(ma)...), func(root complex128) bool {
+			return cmplx.Abs(root) > startRadius && (imag(root) != 0 || real(root) < 0)
+		})
+	}
+	return !pinned(ar, ma) && !pinned(seasonalAR, seasonalMA)
 }

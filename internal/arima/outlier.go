@@ -91,7 +91,7 @@ func (l *likelihood) findOutliers(fit Fit, kinds []Kind, given []Outlier) (_ Fit
 		spec := fit.Spec
 		spec.Outliers = append(slices.Clone(spec.Outliers), next)
 		slices.SortFunc(spec.Outliers, Outlier.compare)
-		wider, err := l.refit(spec, fit)
+		wider, err := l.widen(spec, fit)
 		if cutShort = err != nil || len(spec.Outliers)-len(given) > mostOutliers(fit.N); cutShort {
 			break
 		}

@@ -92,7 +92,7 @@ func (s Search) widest(l *likelihood, fit Fit) Fit {
 		}
 	}
 	if len(spec.Terms) > len(fit.Terms) {
-		if wide, err := l.refit(spec, fit); err == nil {
+		if wide, err := l.widen(spec, fit); err == nil {
 			return wide
 		}
 	}
@@ -112,7 +112,7 @@ func (s Search) chooseTerms(l *likelihood, fit Fit) Fit {
 			}
 			other, err := fit, error(nil)
 			if i != held {
-				other, err = l.refit(spec, fit)
+				other, err = l.widen(spec, fit)
 			}
 			// Equal terms, as two Easter windows can be, must not be ranked by rounding.
 			if score := other.AICC() + handicap; err == nil && score < lowest-10*rough {
@@ -124,6 +124,16 @@ func (s Search) chooseTerms(l *likelihood, fit Fit) Fit {
 	return fit
 }
 
+// widen is refit for a variant that the search may do without. It refuses one with
+// under two values for each parameter, whose fit would be too good to judge.
+func (l *likelihood) widen(spec Spec, from Fit) (Fit, error) {
+	fit, err := l.refit(spec, from)
+	if err == nil && fit.Parameters() > max(from.Parameters(), fit.N/2) {
+		return Fit{}, ErrTooShort
+	}
+	return fit, err
+}
+
 func (s Search) chooseConstant(l *likelihood, fit Fit) Fit {
 	if !s.TestConstant || s.Constant || fit.Order.Lost() == 0 || fit.Constant && fit.tValue(0) > significant {
 		return fit
@@ -133,7 +143,7 @@ func (s Search) chooseConstant(l *likelihood, fit Fit) Fit {
 	if spec.Constant = !fit.Constant; spec.Constant && spec.Order.D+spec.Order.SD > 1 {
 		return fit
 	}
-	other, err := l.refit(spec, fit)
+	other, err := l.widen(spec, fit)
 	if err != nil || other.Constant && other.tValue(0) <= significant {
 		return fit
 	}

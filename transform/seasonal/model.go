@@ -31,6 +31,10 @@ func (a *adjustment) model() error {
 		return err
 	}
 	a.fallbacks = append(a.fallbacks, dropped...)
+	if len(search.Kinds) > 0 && a.standsStill() {
+		a.fallBack("no outliers are sought: the series mostly stands still, so every move would be one")
+		search.Kinds = nil
+	}
 	if a.options.calendar == "" {
 		search.Choices = append(search.Choices, a.calendarChoices()...)
 	}
@@ -103,6 +107,6 @@ func (a *adjustment) aicc(fit arima.Fit, logs bool) float64 {
 	if !logs {
 		return fit.AICC()
 	}
-	observed := slices.DeleteFunc(slices.Clone(a.logY), math.IsNaN)
+	observed := known(a.logY)
 	return fit.AICC() + 2*floats.Sum(observed[len(observed)-fit.N:])
 }

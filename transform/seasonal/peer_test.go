@@ -24,9 +24,12 @@ func panel(t testing.TB) map[string]series.Series {
 	rows := testkit.ReadCSV(testkit.Shared(t, "reference/dfm/base_full.csv"))
 	all := map[string]series.Series{}
 	for name := range rows[0] {
+		if name == "date" {
+			continue
+		}
 		column := make([]float64, len(rows))
 		for i, row := range rows {
-			if column[i] = math.NaN(); row[name] != "" && name != "date" {
+			if column[i] = math.NaN(); row[name] != "" {
 				column[i] = testkit.Float(row[name])
 			}
 		}
@@ -75,7 +78,7 @@ func BenchmarkAgreement(b *testing.B) {
 		b.SkipNow()
 	}
 	all := panel(b)
-	var count, sameTransform, sameOrder, comparable float64
+	var count, sameTransform, sameOrder, alike float64
 	var excess, means, worsts []float64
 	for _, name := range slices.Sorted(maps.Keys(all)) {
 		x := all[name]
@@ -103,11 +106,11 @@ func BenchmarkAgreement(b *testing.B) {
 		}
 		means, worsts = append(means, 100*mean), append(worsts, 100*worst)
 		if own.D == other.D && own.SD == other.SD {
-			comparable, excess = comparable+1, append(excess, difference)
+			alike, excess = alike+1, append(excess, difference)
 		}
 	}
 	for unit, v := range map[string]float64{
-		"series": count, "same-transform": sameTransform, "same-order": sameOrder, "other-order-same-differences": comparable,
+		"series": count, "same-transform": sameTransform, "same-order": sameOrder, "other-order-same-differences": alike,
 		"their-median-AICC-excess": median(excess), "other-order-median-mean-%": median(means), "other-order-median-worst-%": median(worsts), "ns/op": 0,
 	} {
 		b.ReportMetric(v, unit)

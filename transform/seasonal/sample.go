@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/vindima/vindima/series"
 	"github.com/vindima/vindima/transform/seasonal/internal/x11"
 )
@@ -73,6 +75,9 @@ func (s sample) checkGaps(gaps int) error {
 	return nil
 }
 
+// standsStill reports whether most changes are zero, as those of an administered price are.
+func (s sample) standsStill() bool { return median(mapped(known(differences(s.y)), math.Abs)) == 0 }
+
 func (s sample) firstNotPositive() int {
 	return slices.IndexFunc(s.y, func(v float64) bool { return v <= 0 })
 }
@@ -89,6 +94,22 @@ func (s sample) whereObserved(values []float64) series.Series {
 		}
 	}
 	return s.everywhere(values)
+}
+
+func differences(x []float64) []float64 {
+	return floats.SubTo(make([]float64, len(x)-1), x[1:], x[:len(x)-1])
+}
+
+// known returns a copy of x without its gaps.
+func known(x []float64) []float64 { return slices.DeleteFunc(slices.Clone(x), math.IsNaN) }
+
+// median sorts x.
+func median(x []float64) float64 {
+	if len(x) == 0 {
+		return 0
+	}
+	slices.Sort(x)
+	return (x[(len(x)-1)/2] + x[len(x)/2]) / 2
 }
 
 func mapped(x []float64, f func(float64) float64) []float64 {

@@ -15,7 +15,7 @@ import (
 	"github.com/vindima/vindima/series"
 )
 
-// The series that can be neither adjusted nor tested.
+// The series that cannot be adjusted.
 var (
 	ErrFrequency   = errors.New("the series is neither monthly nor quarterly")
 	ErrTooShort    = errors.New("the series is too short")
@@ -23,6 +23,8 @@ var (
 	ErrLinear      = errors.New("the series is exactly linear")
 	ErrNotPositive = errors.New("a value is not positive")
 	ErrGaps        = arima.ErrGaps
+	// ErrExact is for a series that the terms asked for explain exactly, so that they cannot be estimated.
+	ErrExact = arima.ErrExact
 )
 
 // A Result is an adjusted series. It never changes, so copies may share memory.

@@ -4,9 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -49,21 +47,22 @@ func Test(x series.Series) (Verdict, error) {
 }
 
 func (s sample) test() (Verdict, error) {
-	changes := s.changes()
-	spec := arima.Spec{Order: arima.Order{P: 1, Q: 1, Period: s.perYear}, Constant: true}
-	plain, err := arima.Estimate(changes, spec)
+	calm := s.calmed()
+	spec := arima.Spec{Order: arima.Order{P: 1, D: 1, Q: 1, Period: s.perYear}, Constant: true}
+	plain, err := arima.Estimate(calm, spec)
+	if errors.Is(err, arima.ErrExact) { // the series leaves its line only in gaps
+		return Verdict{Stable: Statistic{P: 1}, Moving: Statistic{P: 1}}, nil
+	}
 	if err != nil {
 		return Verdict{}, s.explain(err)
 	}
-	spec.Terms = []arima.Term{s.dummies(len(changes))}
-	seasonal, err := arima.Estimate(changes, spec)
+	spec.Terms = []arima.Term{s.dummies(len(calm))}
+	seasonal, err := arima.Estimate(calm, spec)
 	f := distuv.F{D1: float64(s.perYear - 1), D2: float64(plain.N - s.perYear - len(plain.ARMA))}
 	var v Verdict
 	switch {
 	case errors.Is(err, arima.ErrExact):
 		v.Stable.Value = largestF
-	case errors.Is(err, arima.ErrSingular):
-		return Verdict{}, fmt.Errorf("%w: some season never has a value beside that of the one before; import them", ErrGaps)
 	case err != nil:
 		return Verdict{}, s.explain(err)
 	default:
@@ -81,28 +80,26 @@ func (s sample) test() (Verdict, error) {
 	return v, nil
 }
 
-// changes returns the differences, winsorised.
-func (s sample) changes() []float64 {
+// calmed returns the series rebuilt from its changes, less their median and winsorised.
+func (s sample) calmed() []float64 {
 	y := s.y
 	if s.logY != nil {
 		y = s.logY
 	}
-	changes := floats.SubTo(make([]float64, len(y)-1), y[1:], y[:len(y)-1])
-	known := slices.DeleteFunc(slices.Clone(changes), math.IsNaN)
-	centre := median(known)
-	distances := mapped(known, func(v float64) float64 { return math.Abs(v - centre) })
+	changes := known(differences(y))
+	centre := median(changes)
+	distances := mapped(changes, func(v float64) float64 { return math.Abs(v - centre) })
 	// If most changes are the same, the median distance is zero, and the mean must serve.
 	reach := farthest * max(median(distances)/0.6745, stat.Mean(distances, nil)/2)
-	return mapped(changes, func(v float64) float64 { return min(max(v-centre, -reach), reach) })
-}
-
-// median sorts x.
-func median(x []float64) float64 {
-	if len(x) == 0 {
-		return 0
+	calm, last := make([]float64, len(y)), 0
+	for t := 1; t < len(y); t++ {
+		steps := float64(t - last)
+		most := reach * math.Sqrt(steps)
+		if calm[t] = calm[last] + min(max(y[t]-y[last]-steps*centre, -most), most); !math.IsNaN(y[t]) {
+			last = t
+		}
 	}
-	slices.Sort(x)
-	return (x[(len(x)-1)/2] + x[len(x)/2]) / 2
+	return calm
 }
 
 func (s sample) dummies(n int) arima.Term {
