@@ -1,11 +1,14 @@
 package sarima
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"pgregory.net/rapid"
 
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/internal/testkit"
@@ -196,4 +199,20 @@ func TestMistakesAreNamed(t *testing.T) {
 	if len(r.Warnings) != 1 {
 		t.Errorf("Carnival in quarters gave the warnings %q", r.Warnings)
 	}
+}
+
+func TestAnyShortSampleGivesAForecastOrSaysItIsTooShort(t *testing.T) {
+	testkit.Check(t, func(t *rapid.T) {
+		n, first := rapid.IntRange(1, 45).Draw(t, "n"), rapid.SampledFrom([]string{"1980", "2000Q2", "2010-03", "2015-01-05"}).Draw(t, "first")
+		x := testkit.Series(first, simulated(rapid.Uint64().Draw(t, "seed"), rapid.Float64Range(-0.9, 1.1).Draw(t, "phi"), n)...)
+		r, err := ARIMA{Calendar: auto}.Fit(context.Background(), problem(5, x))
+		if n < 5 {
+			testkit.Fails(t, err, "too short")
+			return
+		}
+		testkit.Must(testkit.Must(r, err).Forecast.MarshalBinary())
+		if !(r.Forecast.Density(0).StdDev() > 0) {
+			t.Fatalf("no spread")
+		}
+	})
 }
