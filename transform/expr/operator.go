@@ -19,6 +19,11 @@ type operator struct {
 
 	lag         int                    // how many periods the result runs ahead of the argument
 	aggregation *transform.Aggregation // if set, invert recovers totals only
+	twoSided    bool                   // the result's past changes as the argument grows
+
+	// pin is set if a value rests on the distant past. It takes what it needs of the argument
+	// and the result in one view, and returns an operator for their ends and continuations.
+	pin func(arg, result series.Series) operator
 }
 
 func pointwiseOperator(f, inverse func(float64) float64) operator {

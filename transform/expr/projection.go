@@ -13,12 +13,30 @@ type Projection struct {
 	periods []series.Period
 	history map[*leg]series.Series
 	steps   []int
+	ops     map[*leg]operator // what each leg applies or undoes
+
+	// A route that applies a two-sided operator has a single projection for each period, whose
+	// series end at that period. So a forecast is of the first value that the period
+	// will have, and does not depend on which later periods are asked for.
+	twoSided bool
+	single   []*Projection
+	tight    bool // this is one of those
 }
 
 // Project aims the route at increasing periods that follow the target's last in
 // env. variables is the number of variables that the route was made from.
 func (r *Route) Project(env *Env, variables int, periods []series.Period) (*Projection, error) {
-	p := &Projection{r.end, periods, map[*leg]series.Series{}, make([]int, variables)}
+	p, err := r.project(env, variables, periods, false)
+	for i := 0; i < len(periods) && err == nil && p.twoSided; i++ {
+		var single *Projection
+		single, err = r.project(env, variables, periods[i:i+1], true)
+		p.single = append(p.single, single)
+	}
+	return p, err
+}
+
+func (r *Route) project(env *Env, variables int, periods []series.Period, tight bool) (*Projection, error) {
+	p := &Projection{end: r.end, periods: periods, history: map[*leg]series.Series{}, steps: make([]int, variables), ops: map[*leg]operator{}, tight: tight}
 	return p, p.require(env, r.end, periods[len(periods)-1].LastDay())
 }
 
@@ -44,6 +62,8 @@ func (p *Projection) require(env *Env, l *leg, day series.Date) error {
 		if err := p.require(env, l.outer, needed.LastDay()); err != nil {
 			return err
 		}
+	} else if p.tight && l.variable < 0 {
+		day = history.Shift(history.Frequency().PeriodOf(day), -l.expr.op.lag).LastDay()
 	}
 	for _, arg := range l.args {
 		if arg != nil {
@@ -52,15 +72,40 @@ func (p *Projection) require(env *Env, l *leg, day series.Date) error {
 			}
 		}
 	}
+	switch {
+	case l.outer != nil:
+		p.ops[l] = p.pin(l.outer.expr.op, history, p.history[l.outer])
+	case l.variable < 0:
+		p.ops[l] = p.pin(l.expr.op, p.history[l.args[0]], history)
+		p.twoSided = p.twoSided || l.expr.op.twoSided
+	}
 	return nil
+}
+
+// pin frees op from the distant past, unless a two-sided operator may redraw that.
+func (p *Projection) pin(op operator, arg, result series.Series) operator {
+	if op.pin == nil || p.tight {
+		return op
+	}
+	return op.pin(arg, result)
 }
 
 // Target returns the target's value at each period, given a path of finite
 // values for each variable, at least [Projection.Steps] long.
 func (p *Projection) Target(paths [][]float64) ([]float64, error) {
+	values := make([]float64, len(p.periods))
+	if p.single != nil {
+		for i, single := range p.single {
+			value, err := single.Target(paths)
+			if err != nil {
+				return nil, err
+			}
+			values[i] = value[0]
+		}
+		return values, nil
+	}
 	var undefined error
 	extended := p.extend(p.end, paths, &undefined)
-	values := make([]float64, len(p.periods))
 	for i, period := range p.periods {
 		var ok bool
 		if values[i], ok = extended.At(period); ok {
@@ -92,9 +137,9 @@ func (p *Projection) extend(l *leg, paths [][]float64, undefined *error) series.
 	var err error
 	if l.outer != nil {
 		args[l.arg] = history
-		result, err = l.outer.expr.op.invert(l.arg, args, p.extend(l.outer, paths, undefined))
+		result, err = p.ops[l].invert(l.arg, args, p.extend(l.outer, paths, undefined))
 	} else {
-		result, err = l.expr.op.apply(args)
+		result, err = p.ops[l].apply(args)
 	}
 	*undefined = later(*undefined, err)
 	return result
@@ -103,13 +148,20 @@ func (p *Projection) extend(l *leg, paths [][]float64, undefined *error) series.
 // Trimmed returns a projection that keeps only as much history as the target
 // needs on the given paths. It is faster, which counts over thousands of draws.
 func (p *Projection) Trimmed(paths [][]float64) *Projection {
+	if p.twoSided {
+		return p // on a flat path a cut could agree, and yet be wrong for any other
+	}
 	want, err := p.Target(paths)
 	for keep, cut := 4, err == nil; cut; keep *= 2 {
-		short := &Projection{p.end, p.periods, make(map[*leg]series.Series, len(p.history)), p.steps}
+		short := &Projection{end: p.end, periods: p.periods, history: make(map[*leg]series.Series, len(p.history)), steps: p.steps, ops: p.ops}
 		cut = false
 		for l, s := range p.history {
-			short.history[l] = s.Slice(max(0, s.Len()-keep), s.Len())
-			cut = cut || s.Len() > keep
+			kept := keep
+			if s.Frequency() == series.Daily {
+				kept = max(keep, 7) // the last seven values say whether it rests at weekends
+			}
+			short.history[l] = s.Slice(max(0, s.Len()-kept), s.Len())
+			cut = cut || s.Len() > kept
 		}
 		if got, err := short.Target(paths); err == nil && slices.Equal(got, want) {
 			return short

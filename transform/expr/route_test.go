@@ -76,6 +76,10 @@ func TestRoutesCarryTheTruthOver(t *testing.T) {
 		{`dlog(monthly(d, "mean"))`, `quarterly(d, "mean")`}, {`monthly(d, "sum")`, `annual(d, "sum")`},
 		{"yoy(d)", `monthly(d, "last")`}, {"lag(diff(d), 3)", "d"},
 		{"diff(business_daily(m))", "m"}, {`business_daily(m, "sum")`, "business_daily(m)"}, {"pct(m); d", "d / business_daily(m)"},
+		{"m", "index(m)"}, {"dlog(index(m))", "m"}, {"diff(m)", `yoy(quarterly(index(m), "mean"))`}, {"index(d / 100)", "d"},
+		{`rebase(q, "2012")`, "q"}, {"pct(m)", `rebase(m, "2018Q2")`}, {`diff(rebase(d, "2017-03"))`, `rebase(d, "2018")`},
+		{"deflate(q, p); dlog(p)", "q"}, {"deflate(q, p); q", "p"}, {"pct(deflate(q, p))", "q / p"}, {"q / p", "deflate(q, p)"},
+		{`pct(deflate(q, rebase(index(p), "2015"))); p`, "q"}, {"hp_trend(q); hp_cycle(q); q", "pct(q)"},
 	} {
 		for seed := range uint64(6) {
 			checkRoute(t, seed, c[0], c[1])
@@ -103,6 +107,7 @@ func TestAnyChainOfInvertibleFunctionsIsUndone(t *testing.T) {
 func TestWhatTheVariablesDoNotDetermineIsOutOfReach(t *testing.T) {
 	for _, c := range [][2]string{
 		{"pct(q)", "p"}, {"q / p", "q"}, {"q; m", "q + p"}, {"q - lag(q)", "q"}, {"0 * q", "q"}, {"diff(q, 0)", "q"},
+		{"hp_trend(q)", "q"}, {"hp_cycle(q)", "q"}, {"deflate(q, p)", "q"}, {`quarterly(m, "mean")`, `rebase(m, "2012")`},
 		{`quarterly(m, "mean")`, "m"}, {`quarterly(m, "mean")`, `quarterly(m, "last")`},
 		{`annual(m, "sum")`, `quarterly(m, "sum")`}, {`quarterly(m, "mean")`, `annual(log(m), "mean")`},
 	} {
@@ -115,10 +120,12 @@ func TestWhatTheVariablesDoNotDetermineIsOutOfReach(t *testing.T) {
 func TestProjectionNamesWhatStopsIt(t *testing.T) {
 	for _, c := range []struct{ variable, target, want string }{
 		{"pct(q)", "log(q)", "does not carry over to log(q): no finite value at 2021Q2"},
+		{"diff(holed)", "index(holed)", "no level from 2020Q2 on"},
 		{"diff(holed)", "diff(holed, 3)", "at 2021Q1 needs a past value that is missing"},
 	} {
 		env, target := sample(), parseAll(c.target)[0]
-		projection := testkit.Must(expr.NewRoute(parseAll(c.variable), target).Project(env, 1, testkit.Must(env.Eval(target)).Next(1)))
+		history, _ := env.Eval(target) // a broken index comes with its defined part
+		projection := testkit.Must(expr.NewRoute(parseAll(c.variable), target).Project(env, 1, history.Next(1)))
 		_, err := projection.Target([][]float64{{-150}})
 		testkit.Fails(t, err, c.want)
 	}
