@@ -19,6 +19,7 @@ func (r Results) files() (folder, error) {
 		"options.csv":          r.optionTable(),
 		"revisions.csv":        r.ofEachTarget(editionTable),
 		"revision_summary.csv": r.ofEachTarget(RevisionSummaryTable),
+		"transforms.csv":       r.decisionTable(),
 		"failures.csv":         failureTable(r.Failures),
 		"doubts.csv":           failureTable(r.Doubts),
 		"skipped.csv":          remarkTable(r.Skipped),

@@ -86,12 +86,14 @@ func (p *report) sections() []*section {
 			}
 		}
 	}
+	transforms := &section{ID: "transforms", Title: p.Word("Transforms")}
+	transforms.table(scope{}, "transforms", true, p.flipTable())
 	troubles := &section{ID: "failures", Title: p.Word("Failures and caveats")}
 	troubles.table(scope{}, "failures", true, p.troubleTable(p.Word("Fits that failed"), "failures.csv", p.Failures))
 	troubles.table(scope{}, "doubts", true, p.troubleTable(p.Word("Fits in doubt"), "doubts.csv", p.Doubts))
 	troubles.table(scope{}, "skipped", true, p.remarkList(p.Word("Origins that were skipped"), "skipped.csv", p.Skipped))
 	troubles.table(scope{}, "warnings", true, p.remarkList(p.Word("Origins with stale data"), "warnings.csv", p.Warnings))
-	return slices.DeleteFunc([]*section{now, accuracy, record, densities, robustness, revisions, fits, troubles}, func(s *section) bool { return len(s.Figures) == 0 })
+	return slices.DeleteFunc([]*section{now, accuracy, record, densities, robustness, revisions, fits, transforms, troubles}, func(s *section) bool { return len(s.Figures) == 0 })
 }
 
 // A fact is a short label under a page's title. Alerts stand out.

@@ -18,9 +18,10 @@ type Results struct {
 	Forecasts []evaluate.Forecast
 	Accuracy  []evaluate.Accuracy
 	Failures  []Failure
-	Skipped   []Remark  // origins that the data cannot serve
-	Warnings  []Remark  // origins that were served, with a caveat
-	Doubts    []Failure // fits that gave a forecast, and a reason to doubt it
+	Skipped   []Remark   // origins that the data cannot serve
+	Warnings  []Remark   // origins that were served, with a caveat
+	Doubts    []Failure  // fits that gave a forecast, and a reason to doubt it
+	Decisions []Decision // by origin
 
 	// The rest serves the report.
 	Language         string // one of the [Languages], or "" for English

@@ -2,10 +2,13 @@ package asof
 
 import (
 	"context"
+	"errors"
 
 	"github.com/vindima/vindima/evaluate"
 	"github.com/vindima/vindima/series"
 	"github.com/vindima/vindima/transform/expr"
+	"github.com/vindima/vindima/transform/seasonal"
+	"github.com/vindima/vindima/transform/unitroot"
 	"github.com/vindima/vindima/vintages"
 )
 
@@ -16,7 +19,7 @@ func Revisions(ctx context.Context, snapshot *vintages.Snapshot, e *expr.Expr, t
 		return nil, err
 	}
 	triangle := &evaluate.Triangle{}
-	for _, day := range days {
+	for i, day := range days {
 		view, err := Read(ctx, snapshot, e.Names(), day)
 		if err != nil {
 			return nil, err
@@ -25,6 +28,9 @@ func Revisions(ctx context.Context, snapshot *vintages.Snapshot, e *expr.Expr, t
 			continue
 		}
 		values, err := view.Eval(e)
+		if tooShort := errors.Is(err, seasonal.ErrTooShort) || errors.Is(err, unitroot.ErrTooShort); tooShort && i < len(days)-1 {
+			continue
+		}
 		if err != nil {
 			return nil, err
 		}

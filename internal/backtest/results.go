@@ -49,6 +49,12 @@ func (b *Backtest) collate(sheets []sheet, names []string) publish.Results {
 		if s.note(&r); s.skipped == "" {
 			served = append(served, s)
 		}
+		for _, d := range s.decisions {
+			r.Decisions = append(r.Decisions, publish.Decision{
+				Origin: s.origin, Expression: d.Expr, Transform: d.Transform, Adjusted: d.Adjusted, Differences: d.Differences,
+				Method: d.Method, ARIMA: d.ARIMA, Outliers: d.Outliers, Calendar: d.Calendar, Notes: d.Notes,
+			})
+		}
 		for _, e := range s.entries {
 			total += len(e.forecasts)
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/vindima/vindima/evaluate"
 	"github.com/vindima/vindima/internal/study"
 	"github.com/vindima/vindima/series"
+	"github.com/vindima/vindima/transform/expr"
 )
 
 // A scoring takes some models from their fits to scored forecasts.
@@ -49,6 +50,7 @@ type sheet struct {
 	plan      // which keeps its slots only if the fits were read in full
 	entries   []entry
 	histories map[string]series.Series // the targets as they were known
+	decisions []expr.Decision
 }
 
 // An entry is one model's forecasts at one origin, or why it has none.
@@ -62,6 +64,17 @@ type entry struct {
 
 func (s sheet) hasForecasts() bool {
 	return slices.ContainsFunc(s.entries, func(e entry) bool { return len(e.forecasts) > 0 })
+}
+
+// record notes what sa and stationary decided in the definitions, once for each expression.
+func (s *sheet) record(f *frame, definitions ...study.Definition) {
+	for _, definition := range definitions {
+		for _, d := range f.view.Decisions(definition.Expr) {
+			if !slices.ContainsFunc(s.decisions, func(held expr.Decision) bool { return held.Expr == d.Expr }) {
+				s.decisions = append(s.decisions, d)
+			}
+		}
+	}
 }
 
 // run scores origins side by side, but for the step that weighs the combinations, which takes them in order.
@@ -123,7 +136,7 @@ func (s scoring) score(ctx context.Context, origin series.Date) (sheet, error) {
 	if err != nil {
 		return sheet{}, err
 	}
-	out := sheet{p, make([]entry, len(p.slots), len(p.slots)+len(s.combiners)), map[string]series.Series{}}
+	out := sheet{p, make([]entry, len(p.slots), len(p.slots)+len(s.combiners)), map[string]series.Series{}, nil}
 	found := map[*setup][]*evaluate.Outturn{}
 	for i := range p.slots {
 		slot, e := &p.slots[i], &out.entries[i]
@@ -144,8 +157,10 @@ func (s scoring) score(ctx context.Context, origin series.Date) (sheet, error) {
 			if found[slot.setup], err = slot.setup.outturns(ctx, s.finders); err != nil {
 				return out, err
 			}
+			out.record(slot.setup.frame, slot.model.Set.Variables...)
 			for _, a := range slot.setup.aims {
 				out.histories[s.study.Targets[a.target].Name] = a.history
+				out.record(slot.setup.frame, s.study.Targets[a.target])
 			}
 		}
 		if *e, err = s.entry(slot, found[slot.setup]); err != nil {

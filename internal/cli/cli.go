@@ -92,7 +92,7 @@ Exit codes: 0 done, 1 failed, 2 wrong usage or configuration, 3 done in part.
 	root.PersistentFlags().StringVarP(&a.dir, "directory", "C", ".", "use the workspace in `DIR`")
 	root.PersistentFlags().Func("log-format", "write notes and errors as log records in `FORMAT`, text or json", a.setLogFormat)
 	cobra.EnableCommandSorting = false
-	root.AddCommand(a.demoCommand(), a.initCommand(), a.fetchCommand(), a.importCommand(), a.seriesCommand(), a.showCommand(), a.revisionsCommand(), a.testCommand(),
+	root.AddCommand(a.demoCommand(), a.initCommand(), a.fetchCommand(), a.importCommand(), a.seriesCommand(), a.showCommand(), a.revisionsCommand(), a.adjustCommand(), a.testCommand(),
 		a.fitCommand(), a.backfillCommand(), a.publishCommand(), a.runCommand(), a.serveCommand(), a.statusCommand(), a.runsCommand(),
 		a.exportCommand(), a.backupCommand(), a.logCommand(), a.acceptCommand(), a.retractCommand())
 	return root

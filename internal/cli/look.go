@@ -4,7 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -27,13 +30,13 @@ func (s session) checkSeries(ctx context.Context, names []string) error {
 }
 
 func (s session) parse(ctx context.Context, text string) (*expr.Expr, error) {
-	e, err := study.ParseExpr(text)
+	e, err := study.ParseExpr(s.Dialect, text)
 	if err == nil {
 		err = s.checkSeries(ctx, e.Names())
 	}
 	// A name such as 1848 or S&P 500 is no expression, but by itself it can only mean its series.
 	if err != nil && s.checkSeries(ctx, []string{text}) == nil {
-		return study.ParseExpr("series(" + strconv.Quote(text) + ")")
+		return study.ParseExpr(s.Dialect, "series("+strconv.Quote(text)+")")
 	}
 	return e, err
 }
@@ -56,17 +59,13 @@ func (a *app) showCommand() *cobra.Command {
 				return err
 			}
 			values, err := view.Eval(e)
-			if _, undefined := errors.AsType[*transform.UndefinedError](err); undefined {
-				return fmt.Errorf("%w; use a function that is defined there, such as diff or lograte", err)
+			if u, undefined := errors.AsType[*transform.UndefinedError](err); undefined && !strings.Contains(u.Error(), ";") { // which begins a remedy of its own
+				return fmt.Errorf("%w; use a function that is defined there, such as diff or lograte, or start later with since", err)
 			}
 			if err != nil {
 				return err
 			}
-			for _, name := range e.Names() {
-				if view.Series[name].Basis == series.Pseudo {
-					a.notef("pseudo: %s has no vintage as early as %s, so it is rebuilt from its first and holds later revisions.", name, day)
-				}
-			}
+			a.remarkOnView(view, day, e)
 			if values.Len() == 0 {
 				a.notef("%s has no values as of %s.", e, day)
 			}
@@ -75,4 +74,28 @@ func (a *app) showCommand() *cobra.Command {
 	})
 	command.Flags().Var(&asOf, "as-of", "the day of the view (default today)")
 	return command
+}
+
+// remarkOnView says which series were rebuilt, and what sa and stationary decided.
+func (a *app) remarkOnView(view *asof.View, day series.Date, exprs ...*expr.Expr) {
+	for _, name := range slices.Sorted(maps.Keys(view.Series)) {
+		if view.Series[name].Basis == series.Pseudo {
+			a.notef("pseudo: %s has no vintage as early as %s, so it is rebuilt from its first and holds later revisions.", name, day)
+		}
+	}
+	for _, e := range exprs {
+		for _, d := range view.Decisions(e) {
+			steps := []string{"not adjusted for seasonality"}
+			if d.Adjusted {
+				steps[0] = fmt.Sprintf("adjusted by %s (arima %s, outliers %s, calendar %s)", d.Method, d.ARIMA, d.Outliers, d.Calendar)
+			}
+			if d.Transform != "" {
+				steps = slices.Insert(steps, 0, "transform "+d.Transform)
+			}
+			if d.Differences >= 0 {
+				steps = append(steps, fmt.Sprint("differences ", d.Differences))
+			}
+			a.notef("%s: %s.", d.Expr, strings.Join(append(steps, d.Notes...), "; "))
+		}
+	}
 }

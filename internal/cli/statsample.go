@@ -20,14 +20,13 @@ type operand struct {
 	series.Series
 }
 
-// evaluate returns the expressions in one view, cut to the sample.
-func (a *app) evaluate(ctx context.Context, s session, span sampleFlags, texts []string) ([]operand, error) {
+// evaluate returns the expressions in one view, cut to the sample, and that view, which holds the further series too.
+func (a *app) evaluate(ctx context.Context, s session, span sampleFlags, texts []string, names ...string) ([]operand, *asof.View, error) {
 	exprs := make([]*expr.Expr, len(texts))
-	var names []string
 	for i, text := range texts {
 		var err error
 		if exprs[i], err = s.parse(ctx, text); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		names = append(names, exprs[i].Names()...)
 	}
@@ -36,7 +35,7 @@ func (a *app) evaluate(ctx context.Context, s session, span sampleFlags, texts [
 	day := span.asOf.or(a.today())
 	view, err := asof.Read(ctx, s.snapshot, names, day)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	operands := make([]operand, len(texts))
 	for i, e := range exprs {
@@ -45,31 +44,28 @@ func (a *app) evaluate(ctx context.Context, s session, span sampleFlags, texts [
 		if undefined, is := errors.AsType[*transform.UndefinedError](err); is && values.Len() > 0 {
 			// The error names the last such period. An earlier one within the sample shows as a gap.
 			if span.cut(series.New([]series.Period{undefined.Period}, []float64{0})).Len() > 0 {
-				return nil, fmt.Errorf("%w; change the expression, or leave that period out with --from or --to", err)
+				return nil, nil, fmt.Errorf("%w; change the expression, or leave that period out with --from or --to", err)
 			}
 		} else if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		if values.Len() == 0 {
-			return nil, fmt.Errorf("%s has no values as of %s; ask for a later day, or import more history", texts[i], day)
+			return nil, nil, fmt.Errorf("%s has no values as of %s; ask for a later day, or import more history", texts[i], day)
 		}
 		if cut.Len() == 0 {
-			return nil, fmt.Errorf("%s runs from %s to %s, and has no values in the sample; change --from or --to", texts[i], values.First(), values.Last())
+			return nil, nil, fmt.Errorf("%s runs from %s to %s, and has no values in the sample; change --from or --to", texts[i], values.First(), values.Last())
 		}
 		operands[i] = operand{texts[i], cut}
 	}
-	for _, name := range names {
-		if view.Series[name].Basis == series.Pseudo {
-			a.notef("pseudo: %s has no vintage as early as %s, so it is rebuilt from its first and holds later revisions.", name, day)
-		}
-	}
-	return operands, nil
+	a.remarkOnView(view, day, exprs...)
+	return operands, view, nil
 }
 
 // A sample is some expressions' values at the periods that they share.
 type sample struct {
 	names       []string
 	values      [][]float64
+	periods     []series.Period
 	first, last series.Period
 	gaps        int // periods between those that were left out
 }
@@ -103,6 +99,9 @@ func align(operands []operand, closeGaps bool) (sample, error) {
 	s := sample{first: common.First(), last: common.Last()}
 	periods, grid := common.Grid(0)
 	s.gaps = len(periods) - common.Len()
+	for i := range common.Len() {
+		s.periods = append(s.periods, common.Period(i))
+	}
 	for _, o := range operands {
 		values := make([]float64, 0, common.Len())
 		for i, p := range slices.Backward(periods) {

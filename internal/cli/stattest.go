@@ -22,7 +22,7 @@ type statTest struct {
 	flags       func(*pflag.FlagSet) // optional
 	check       func() error         // optional: that the flags agree
 	together    func() bool          // optional: a flag asks to test the expressions together
-	unordered   bool                 // the order of the values does not matter, so nor do gaps
+	unordered   bool                 // gaps do not matter
 	columns     string               // first and last are added
 	run         func(sample) ([]row, error)
 }
@@ -48,7 +48,7 @@ func (a *app) testCommand() *cobra.Command {
 	}
 	for _, t := range []statTest{
 		adfTest(), phillipsPerronTest(), kpssTest(), endersTest(), johansenTest(), grangerTest(), todaYamamotoTest(),
-		normalityTest(), ljungBoxTest(), archTest(), crossCorrelationTest(),
+		seasonalityTest(), normalityTest(), ljungBoxTest(), archTest(), crossCorrelationTest(),
 	} {
 		names = append(names, t.name)
 		command.AddCommand(a.statCommand(t))
@@ -96,7 +96,7 @@ func (t statTest) arity() string {
 }
 
 func (a *app) runTest(ctx context.Context, s session, t statTest, span sampleFlags, texts []string) error {
-	all, err := a.evaluate(ctx, s, span, texts)
+	all, _, err := a.evaluate(ctx, s, span, texts)
 	if err != nil {
 		return err
 	}

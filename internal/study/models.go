@@ -52,6 +52,9 @@ type modelReader struct {
 }
 
 func (s *Study) readModels(table *tomltree.Node) error {
+	if err := s.checkTargets(); err != nil {
+		return err
+	}
 	entries, err := table.Table()
 	if err != nil {
 		return err

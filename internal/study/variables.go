@@ -17,15 +17,15 @@ type Definition struct {
 }
 
 // ParseExpr reads an expression, and suggests the nearest word for an unknown one.
-func ParseExpr(text string) (*expr.Expr, error) {
-	e, err := expr.Parse(text)
+func ParseExpr(dialect expr.Dialect, text string) (*expr.Expr, error) {
+	e, err := dialect.Parse(text)
 	if unknown, ok := errors.AsType[*expr.UnknownWordError](err); ok {
 		return nil, usage.Unknown(unknown.What, unknown.Word, unknown.Valid)
 	}
 	return e, usage.Mark(err)
 }
 
-func readDefinitions(table *tomltree.Node) ([]Definition, error) {
+func (s *Study) readDefinitions(table *tomltree.Node) ([]Definition, error) {
 	entries, err := table.Table()
 	if err != nil {
 		return nil, err
@@ -39,7 +39,7 @@ func readDefinitions(table *tomltree.Node) ([]Definition, error) {
 		if err != nil {
 			return nil, err
 		}
-		e, err := ParseExpr(text)
+		e, err := ParseExpr(s.dialect, text)
 		if err != nil {
 			return nil, n.Errorf("%s: %w", n.Key, err)
 		}
@@ -52,15 +52,24 @@ func readDefinitions(table *tomltree.Node) ([]Definition, error) {
 }
 
 func (s *Study) readVariables(table *tomltree.Node) (err error) {
-	s.Variables, err = readDefinitions(table)
-	s.Targets = s.Variables
+	s.Variables, err = s.readDefinitions(table)
+	for _, v := range s.Variables {
+		s.Targets = append(s.Targets, Definition{v.Name, v.Expr.Scored(), v.at})
+	}
 	return err
 }
 
 func (s *Study) readTargets(table *tomltree.Node) (err error) {
-	if s.Targets, err = readDefinitions(table); err != nil {
-		return err
+	s.Targets, err = s.readDefinitions(table)
+	for _, t := range s.Targets {
+		if scored := t.Expr.Scored(); scored != t.Expr {
+			return t.at.Errorf("stationary changes from view to view, so it cannot be in the target %s; score %s, or a transform that is written out", t.Name, scored)
+		}
 	}
+	return err
+}
+
+func (s *Study) checkTargets() error {
 	for i, route := range s.newSet(s.Variables).Routes {
 		if target := s.Targets[i]; route == nil {
 			return target.at.Errorf("no variable reaches the target %s = %s; add a variable from which it can be worked out, or remove it",

@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/vindima/vindima/ingest/services"
-	"github.com/vindima/vindima/internal/study"
 	"github.com/vindima/vindima/internal/testkit"
+	"github.com/vindima/vindima/transform/expr"
 )
 
 func TestBuiltInCatalogueIsUsable(t *testing.T) {
@@ -14,10 +14,10 @@ func TestBuiltInCatalogueIsUsable(t *testing.T) {
 		if _, err := services.Parse(entry.Source); entry.Source != "" && err != nil {
 			t.Errorf("%s: %v", entry.Name, err)
 		}
-		if _, err := study.ParseExpr(entry.Transform); entry.Transform != "" && err != nil {
+		if _, err := expr.Parse(entry.Transform); entry.Transform != "" && err != nil {
 			t.Errorf("%s: %v", entry.Name, err)
 		}
-		if e, err := study.ParseExpr(entry.Name); err != nil || len(e.Names()) != 1 || entry.Title == "" {
+		if e, err := expr.Parse(entry.Name); err != nil || len(e.Names()) != 1 || entry.Title == "" {
 			t.Errorf("%q cannot stand in an expression, or has no title", entry.Name)
 		}
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/vindima/vindima/internal/study"
 	"github.com/vindima/vindima/internal/timetable"
 	"github.com/vindima/vindima/internal/tomltree"
+	"github.com/vindima/vindima/transform/expr"
 )
 
 // Settings are those of vindima.toml, with the defaults filled in.
@@ -21,6 +22,7 @@ type Settings struct {
 	Services []services.Service
 	// Language is that of the index, and of the studies that name none; "" if it is not set.
 	Language string
+	Dialect  expr.Dialect
 
 	Schedule timetable.Timetable
 	Zone     *time.Location
@@ -84,6 +86,7 @@ func (s *Settings) readers(dir string) tomltree.Readers {
 	}
 	return tomltree.Readers{
 		"language": study.ReadLanguage(&s.Language),
+		"seasonal": s.readSeasonal,
 		"sources":  sources.Read,
 		"schedule": tomltree.Readers{
 			"cron":     tomltree.Parsed(&s.Schedule, timetable.Parse),

@@ -18,6 +18,7 @@ type Env struct {
 type outcome struct {
 	series series.Series
 	err    error
+	op     *operator // that was applied in this view
 }
 
 // NewEnv returns the Env whose series come from lookup.
@@ -30,13 +31,15 @@ func NewEnv(lookup func(name string) (series.Series, error)) *Env {
 func (env *Env) Eval(e *Expr) (series.Series, error) {
 	o, ok := env.known[e.text]
 	if !ok {
-		o.series, o.err = env.compute(e)
+		o.op = &e.op
+		o.series, o.err = env.compute(e, &o.op)
 		env.known[e.text] = o
 	}
 	return o.series, o.err
 }
 
-func (env *Env) compute(e *Expr) (series.Series, error) {
+// compute sets op if that depends on the view.
+func (env *Env) compute(e *Expr, op **operator) (series.Series, error) {
 	if e.name != "" {
 		return env.lookup(e.name)
 	}
@@ -49,7 +52,14 @@ func (env *Env) compute(e *Expr) (series.Series, error) {
 		}
 		undefined = later(undefined, err)
 	}
-	result, err := e.op.apply(args)
+	if e.op.bind != nil {
+		bound, err := e.op.bind(env, args[0])
+		if err != nil {
+			return series.Series{}, fmt.Errorf("%s: %w", e.text, err)
+		}
+		*op = &bound
+	}
+	result, err := (*op).apply(args)
 	if err != nil {
 		err = fmt.Errorf("%s: %w", e.text, err)
 	}

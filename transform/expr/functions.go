@@ -15,8 +15,9 @@ import (
 
 // A call is a function's name and arguments as they were written.
 type call struct {
-	name string
-	args []ast.Expr
+	dialect Dialect
+	name    string
+	args    []ast.Expr
 }
 
 type function struct {
@@ -29,11 +30,9 @@ type function struct {
 func functions() map[string]function {
 	const methods = `(x, "mean" | "sum" | "last" | "compound")`
 	return map[string]function{
-		"log": {"(x)", 1, 1, pointwiseCall(math.Log, math.Exp)},
-		"exp": {"(x)", 1, 1, pointwiseCall(math.Exp, math.Log)},
-		"lograte": {"(x)", 1, 1, pointwiseCall(
-			func(x float64) float64 { return math.Log1p(x / 100) },
-			func(y float64) float64 { return 100 * math.Expm1(y) })},
+		"log":            {"(x)", 1, 1, pointwiseCall(math.Log, math.Exp)},
+		"exp":            {"(x)", 1, 1, pointwiseCall(math.Exp, math.Log)},
+		"lograte":        {"(x)", 1, 1, pointwiseCall(logRate, rateOfLog)},
 		"lag":            {"(x) or (x, k)", 1, 2, countedCall(lagOperator)},
 		"diff":           {"(x) or (x, k)", 1, 2, changeCall(transform.Diff)},
 		"pct":            {"(x) or (x, k)", 1, 2, changeCall(transform.Percent)},
@@ -48,8 +47,14 @@ func functions() map[string]function {
 		"deflate":        {"(x, prices)", 2, 2, deflateCall},
 		"hp_trend":       {"(x) or (x, λ)", 1, 2, filterCall(transform.HP.Trend)},
 		"hp_cycle":       {"(x) or (x, λ)", 1, 2, filterCall(transform.HP.Cycle)},
+		"since":          {`(x, "1996")`, 2, 2, sinceCall},
+		"sa":             {`(x) or (x, "settings")`, 1, 2, adjustCall},
+		"stationary":     {`(x) or (x, "log" | "lograte" | "none")`, 1, 2, stationaryCall},
 	}
 }
+
+func logRate(x float64) float64   { return math.Log1p(x / 100) }
+func rateOfLog(y float64) float64 { return 100 * math.Expm1(y) }
 
 func buildCall(c call) (*Expr, error) {
 	if c.name == "series" {
@@ -66,7 +71,7 @@ func buildCall(c call) (*Expr, error) {
 	if len(c.args) < f.least || len(c.args) > f.most {
 		return nil, fmt.Errorf("wrong number of arguments to %s; write %[1]s%s", c.name, f.usage)
 	}
-	x, err := build(c.args[0])
+	x, err := c.dialect.build(c.args[0])
 	if err != nil {
 		return nil, err
 	}
@@ -120,7 +125,7 @@ func countedCall(op func(k int) operator) func(call, *Expr) (*Expr, error) {
 	return func(c call, x *Expr) (*Expr, error) {
 		k := 1
 		if len(c.args) > 1 {
-			n, err := build(c.args[1])
+			n, err := c.dialect.build(c.args[1])
 			if err != nil || !n.constant || n.value != math.Trunc(n.value) || n.value < 0 || n.value > maxPeriodsBack {
 				return nil, fmt.Errorf("k in %s(x, k) is a whole number from 0 to %d; a negative one would look ahead", c.name, maxPeriodsBack)
 			}

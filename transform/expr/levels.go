@@ -15,14 +15,33 @@ func indexCall(c call, x *Expr) (*Expr, error) {
 	return c.node(op, x, "")
 }
 
-func rebaseCall(c call, x *Expr) (*Expr, error) {
+// period returns the second argument, which has that role.
+func (c call) period(role string) (series.Period, error) {
 	text, ok := c.text(1)
 	if !ok {
-		return nil, fmt.Errorf(`the base of %s is a period in double quotes, as in %[1]s(x, "2007")`, c.name)
+		return series.Period{}, fmt.Errorf(`the %s of %s is a period in double quotes, as in %[2]s(x, "2007")`, role, c.name)
 	}
-	base, err := series.ParsePeriod(text)
+	p, err := series.ParsePeriod(text)
 	if err != nil {
-		return nil, fmt.Errorf("the base of %s: %w", c.name, err)
+		return p, fmt.Errorf("the %s of %s: %w", role, c.name, err)
+	}
+	return p, nil
+}
+
+func sinceCall(c call, x *Expr) (*Expr, error) {
+	start, err := c.period("start")
+	if err != nil {
+		return nil, err
+	}
+	op := identity()
+	op.apply = func(args operands) (series.Series, error) { return args[0].Since(start.FirstDay()), nil }
+	return c.node(op, x, ", "+strconv.Quote(start.String()))
+}
+
+func rebaseCall(c call, x *Expr) (*Expr, error) {
+	base, err := c.period("base")
+	if err != nil {
+		return nil, err
 	}
 	rebasing := transform.Rebasing{Base: base}
 	op := extensibleOperator(rebasing)
@@ -32,7 +51,7 @@ func rebaseCall(c call, x *Expr) (*Expr, error) {
 
 // deflateCall builds 100(x/prices) on the node x/prices, so that a route leads from either to the other.
 func deflateCall(c call, x *Expr) (*Expr, error) {
-	prices, err := build(c.args[1])
+	prices, err := c.dialect.build(c.args[1])
 	if err != nil {
 		return nil, err
 	}
@@ -53,7 +72,7 @@ func filterCall(part func(transform.HP, series.Series) (series.Series, error)) f
 		var filter transform.HP
 		rest := ""
 		if len(c.args) > 1 {
-			lambda, err := build(c.args[1])
+			lambda, err := c.dialect.build(c.args[1])
 			if err != nil || !lambda.constant || lambda.value < transform.LeastLambda || lambda.value > transform.MostLambda {
 				return nil, fmt.Errorf("λ in %s(x, λ) is a number from %g to %g", c.name, transform.LeastLambda, transform.MostLambda)
 			}

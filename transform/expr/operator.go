@@ -24,6 +24,15 @@ type operator struct {
 	// pin is set if a value rests on the distant past. It takes what it needs of the argument
 	// and the result in one view, and returns an operator for their ends and continuations.
 	pin func(arg, result series.Series) operator
+
+	// bind is set, instead of apply and invert, if what the operator does is decided by its argument in
+	// each view. It returns the operator for that view, which can be inverted if this one is reversible.
+	bind       func(env *Env, arg series.Series) (operator, error)
+	reversible bool
+	unsteady   bool     // its result means something else in each view
+	decision   Decision // of one that bind returned
+	// redo decides again on an argument that forecasts have extended.
+	redo func(longer series.Series) (operator, error)
 }
 
 func pointwiseOperator(f, inverse func(float64) float64) operator {

@@ -24,6 +24,7 @@ type Expr struct {
 	value    float64
 	op       operator
 	args     []*Expr // the arguments that are series
+	beside   []*Expr // what else it reads: the regressors of sa
 }
 
 // An UnknownWordError reports a function or a method that does not exist.
@@ -39,8 +40,11 @@ const nameHint = `write series("…") for a name that is not a plain word`
 // maxLength bounds the source text, and with it the depth of the tree.
 const maxLength = 10_000
 
+// Parse reads an expression that names no settings.
+func Parse(source string) (*Expr, error) { return Dialect{}.Parse(source) }
+
 // Parse reads an expression.
-func Parse(source string) (*Expr, error) {
+func (d Dialect) Parse(source string) (*Expr, error) {
 	if len(source) > maxLength {
 		return nil, fmt.Errorf("the expression is longer than %d characters; shorten it", maxLength)
 	}
@@ -57,7 +61,7 @@ func Parse(source string) (*Expr, error) {
 	if hasComment(source) {
 		return nil, fmt.Errorf("cannot read %q: // and /* are not operators; divide with /", source)
 	}
-	e, err := build(tree)
+	e, err := d.build(tree)
 	if err == nil && e.constant {
 		return nil, fmt.Errorf("%q is a number and names no series; %s", source, nameHint)
 	}
@@ -84,7 +88,7 @@ func (e *Expr) Names() []string {
 		return []string{e.name}
 	}
 	var names []string
-	for _, arg := range e.args {
+	for _, arg := range slices.Concat(e.args, e.beside) {
 		for _, name := range arg.Names() {
 			if !slices.Contains(names, name) {
 				names = append(names, name)
@@ -94,10 +98,10 @@ func (e *Expr) Names() []string {
 	return names
 }
 
-func build(tree ast.Expr) (*Expr, error) {
+func (d Dialect) build(tree ast.Expr) (*Expr, error) {
 	switch t := tree.(type) {
 	case *ast.ParenExpr:
-		return build(t.X)
+		return d.build(t.X)
 	case *ast.Ident:
 		return leaf(t.Name), nil
 	case *ast.BasicLit:
@@ -107,7 +111,7 @@ func build(tree ast.Expr) (*Expr, error) {
 		}
 		return number(value)
 	case *ast.UnaryExpr:
-		x, err := build(t.X)
+		x, err := d.build(t.X)
 		if err != nil || t.Op == token.ADD {
 			return x, err
 		}
@@ -116,18 +120,18 @@ func build(tree ast.Expr) (*Expr, error) {
 		}
 		return binary(token.MUL, &Expr{text: "-1", constant: true, value: -1}, x)
 	case *ast.BinaryExpr:
-		x, err := build(t.X)
+		x, err := d.build(t.X)
 		if err != nil {
 			return nil, err
 		}
-		y, err := build(t.Y)
+		y, err := d.build(t.Y)
 		if err != nil {
 			return nil, err
 		}
 		return binary(t.Op, x, y)
 	case *ast.CallExpr:
 		if name, ok := t.Fun.(*ast.Ident); ok && !t.Ellipsis.IsValid() {
-			return buildCall(call{name.Name, t.Args})
+			return buildCall(call{d, name.Name, t.Args})
 		}
 	}
 	return nil, fmt.Errorf("only names, numbers, + - * / and functions may be used; %s", nameHint)

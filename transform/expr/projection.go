@@ -2,6 +2,7 @@ package expr
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/vindima/vindima/series"
@@ -21,6 +22,9 @@ type Projection struct {
 	twoSided bool
 	single   []*Projection
 	tight    bool // this is one of those
+
+	redraws  bool // a seasonal adjustment is done again on the extended series
+	settling bool // each of those is then replaced in ops by its factors
 }
 
 // Project aims the route at increasing periods that follow the target's last in
@@ -74,10 +78,13 @@ func (p *Projection) require(env *Env, l *leg, day series.Date) error {
 	}
 	switch {
 	case l.outer != nil:
-		p.ops[l] = p.pin(l.outer.expr.op, history, p.history[l.outer])
+		p.ops[l] = p.pin(*env.known[l.outer.expr.text].op, history, p.history[l.outer])
 	case l.variable < 0:
-		p.ops[l] = p.pin(l.expr.op, p.history[l.args[0]], history)
-		p.twoSided = p.twoSided || l.expr.op.twoSided
+		op := *env.known[l.expr.text].op
+		if p.ops[l] = op; !p.redraws {
+			p.ops[l] = p.pin(op, p.history[l.args[0]], history)
+		}
+		p.twoSided, p.redraws = p.twoSided || op.twoSided, p.redraws || op.redo != nil
 	}
 	return nil
 }
@@ -139,16 +146,49 @@ func (p *Projection) extend(l *leg, paths [][]float64, undefined *error) series.
 		args[l.arg] = history
 		result, err = p.ops[l].invert(l.arg, args, p.extend(l.outer, paths, undefined))
 	} else {
-		result, err = p.ops[l].apply(args)
+		result, err = p.apply(l, args)
 	}
-	*undefined = later(*undefined, err)
+	if isFatal(err) && !isFatal(*undefined) {
+		*undefined = err
+	} else if !isFatal(*undefined) {
+		*undefined = later(*undefined, err)
+	}
 	return result
+}
+
+func (p *Projection) apply(l *leg, args operands) (result series.Series, err error) {
+	op := p.ops[l]
+	if op.redo != nil {
+		if op, err = op.redo(args[0]); err != nil {
+			return result, err
+		}
+		if p.settling {
+			p.ops[l] = op
+		}
+	}
+	return op.apply(args)
+}
+
+// settled returns a projection that gives every path the seasonal factors of these.
+func (p *Projection) settled(paths [][]float64) *Projection {
+	if !p.redraws {
+		return p
+	}
+	q := *p
+	q.ops, q.single, q.settling = maps.Clone(p.ops), nil, true
+	for _, single := range p.single {
+		q.single = append(q.single, single.settled(paths))
+	}
+	_, _ = q.Target(paths) // whose error the caller has had from p
+	q.settling = false
+	return &q
 }
 
 // Trimmed returns a projection that keeps only as much history as the target
 // needs on the given paths. It is faster, which counts over thousands of draws.
+// It also keeps the seasonal factors of these paths, so that no draw is adjusted afresh.
 func (p *Projection) Trimmed(paths [][]float64) *Projection {
-	if p.twoSided {
+	if p = p.settled(paths); p.twoSided {
 		return p // on a flat path a cut could agree, and yet be wrong for any other
 	}
 	want, err := p.Target(paths)

@@ -58,7 +58,7 @@ type undoing struct {
 
 // undo adds the arguments of l that its future determines, and theirs in turn.
 func (known legs) undo(l *leg, undone map[undoing]*leg) {
-	if l.expr.op.invert == nil {
+	if l.expr.op.invert == nil && !l.expr.op.reversible {
 		return
 	}
 	for i, arg := range l.expr.args {
@@ -85,7 +85,7 @@ func (known legs) undo(l *leg, undone map[undoing]*leg) {
 
 // reach returns the leg that continues e, or nil.
 func (known legs) reach(e *Expr) *leg {
-	if l := known.exact[e.text]; l != nil || len(e.args) == 0 {
+	if l := known.exact[e.text]; l != nil || len(e.args) == 0 || e.op.unsteady {
 		return l
 	}
 	l := &leg{expr: e, variable: -1}
