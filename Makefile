@@ -27,6 +27,8 @@ $(GOLANGCI):
 
 bench:
 	go test -run '^$$' -bench . -benchtime 5s -p 1 ./vintages ./internal/backtest
+	go test -run '^$$' -bench ADF -cpu 1 ./transform/unitroot
+	go test -run '^$$' -bench Automatic -benchtime 3x -cpu 1 ./transform/seasonal
 	go test -run '^$$' -bench Import -benchtime 1x -timeout 30m ./cmd/vindima
 
 clean:

@@ -20,13 +20,13 @@ import (
 )
 
 var seasonalHelp = map[string]string{
-	"method":          "`x11` or seats",
-	"transform":       "`auto`, log or none",
-	"arima":           "`auto`, none, or an order such as \"(0 1 1)(0 1 1)\"",
-	"outliers":        "`auto`, none, or a list such as ao,ls or AO2020-04,LS2008-11",
-	"calendar":        "`auto`, none, or a list of td, weekdays, leap, easter, easter[8], carnival, corpus_christi",
-	"seasonal_filter": "`auto`, 3x1, 3x3, 3x5, 3x9, 3x15 or stable",
-	"trend_filter":    "`auto`, or an odd number of Henderson terms",
+	"method":          "the `METHOD`: x11 (default) or seats",
+	"transform":       "the `TRANSFORM`: auto (default), log or none",
+	"arima":           "auto (default), none, or an `ORDER` such as \"(0 1 1)(0 1 1)\"",
+	"outliers":        "auto (default), none, or a `LIST` such as ao,ls or AO2020-04,LS2008-11",
+	"calendar":        "auto (default), none, or a `LIST` of td, weekdays, leap, easter, easter[8], carnival, corpus_christi",
+	"seasonal_filter": "the `FILTER`: auto (default), 3x1, 3x3, 3x5, 3x9, 3x15 or stable",
+	"trend_filter":    "auto (default), or an odd number `N` of Henderson terms",
 }
 
 // adjustFlags are the settings of an adjustment as they were typed.

@@ -117,6 +117,8 @@ func TestMistakesNameTheLineAndTheNearestWord(t *testing.T) {
 		{`benchmark = "rw"`, `evaluation.log_score_benchmark = "rv"`, `4: unknown model "rv"`},
 		{`benchmark = "rw"`, `evaluation.fluctuation_window = 30`, `4: fluctuation_window is a share`},
 		{`benchmark = "rw"`, `evaluation.later_outturn = "first"`, `4: later_outturn is a number of periods`},
+		{"yoy(gdp_sa)", "diff(stationary(gdp_sa))", "13: stationary changes from view to view"},
+		{"yoy(gdp_sa)", "sa(gdp_sa, 'x')", "13: year: the settings of sa are a name in double quotes"},
 		{"window = 40", `nests = "rv"`, `18: unknown model "rv"`},
 		{`kind = "rw"`, "kind = \"combine\"\nmethod = \"meen\"", `16: unknown method "meen"; did you mean "mean"?`},
 		{`kind = "rw"`, "kind = \"combine\"\nmodels = [\"rw\"]", `16: rw is itself a combination`},

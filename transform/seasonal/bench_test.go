@@ -31,7 +31,7 @@ func cpuTime() (total time.Duration) {
 func BenchmarkAutomatic(b *testing.B) {
 	names := []string{"ENERGIA_BR", "PMC_HIPER", "PMC_VEIC", "PMC_TEC", "ABPO", "PROD_ACO", "ABCR", "MDIC_TOTAL"}
 	all := panel(b)
-	report := func(b *testing.B, prepare func(x series.Series) func()) {
+	report := func(b *testing.B, prepare func(x series.Series) func()) (mean, middle float64) {
 		var runs []func()
 		for _, name := range names {
 			runs = append(runs, prepare(all[name].Slice(all[name].Len()-200, all[name].Len())))
@@ -48,23 +48,28 @@ func BenchmarkAutomatic(b *testing.B) {
 			times[i] /= float64(b.N)
 			b.ReportMetric(times[i], "ms/"+name)
 		}
-		b.ReportMetric(stat.Mean(times, nil), "mean-ms")
-		b.ReportMetric(median(slices.Clone(times)), "median-ms")
+		mean, middle = stat.Mean(times, nil), median(slices.Clone(times))
+		b.ReportMetric(mean, "mean-ms")
+		b.ReportMetric(middle, "median-ms")
 		b.ReportMetric(0, "ns/op")
+		return mean, middle
 	}
 	for _, method := range []string{methodX11, methodSEATS} {
+		var ourMean, ourMedian float64
 		b.Run(method+"/vindima", func(b *testing.B) {
-			report(b, func(x series.Series) func() { return func() { testkit.Must(Adjust(x, options("method", method))) } })
+			ourMean, ourMedian = report(b, func(x series.Series) func() { return func() { testkit.Must(Adjust(x, options("method", method))) } })
 		})
 		b.Run(method+"/x13as", func(b *testing.B) {
 			if _, err := exec.LookPath(peerProgram); err != nil {
 				fmt.Println(peerProgram, "is not on the PATH, so X-13ARIMA-SEATS is not timed")
 				b.SkipNow()
 			}
-			report(b, func(x series.Series) func() {
+			mean, middle := report(b, func(x series.Series) func() {
 				dir := writeSpec(b, x, "regression{aictest=(td easter)} outlier{types=all}", method)
 				return func() { runPeer(b, dir) }
 			})
+			b.ReportMetric(mean/ourMean, "mean-times-ours")
+			b.ReportMetric(middle/ourMedian, "median-times-ours")
 		})
 	}
 	b.Run("test", func(b *testing.B) {

@@ -67,7 +67,8 @@ func (o *Options) Set(key, text string) error {
 		return fmt.Errorf("%q is not a seasonal setting; they are %s", key, strings.Join(Keys(), ", "))
 	}
 	s := o.settings()[i]
-	text, err := s.canonical(strings.ToLower(strings.TrimSpace(text)))
+	// X-13 writes the filter 3x5 as s3x5.
+	text, err := s.canonical(strings.Replace(strings.ToLower(strings.TrimSpace(text)), "s3x", "3x", 1))
 	if err != nil {
 		return fmt.Errorf("%s must be %w", key, err)
 	}
@@ -167,7 +168,7 @@ func parseOutliers(text string) ([]outlier, error) {
 		before := len(all)
 		for _, kind := range outlierKinds {
 			date, is := strings.CutPrefix(word, kind.String())
-			if period, err := series.ParsePeriod(date); word == "AUTO" || is && date == "" {
+			if period, err := series.ParsePeriod(date); word == "AUTO" || word == "ALL" || is && date == "" {
 				all = append(all, outlier{kind: kind})
 			} else if is && err == nil && period.Frequency().PerYear() > 1 {
 				all = append(all, outlier{kind, period})
