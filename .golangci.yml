@@ -47,6 +47,7 @@ linters:
             - github.com/vindima/vindima/internal/kernel
             - github.com/vindima/vindima/internal/statespace
             - github.com/vindima/vindima/internal/arima
+            - golang.org/x/sys/cpu # to choose the kernels
           deny:
             - { pkg: github.com/vindima/vindima, desc: see the table in docs/architecture.md }
             - { pkg: time, desc: "no clock, network, file system or database here" }
