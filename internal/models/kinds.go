@@ -13,6 +13,7 @@ import (
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/estimate/autoreg"
 	"github.com/vindima/vindima/estimate/naive"
+	"github.com/vindima/vindima/estimate/tvpvar"
 )
 
 type kind struct {
@@ -30,6 +31,8 @@ var kinds = map[string]kind{
 	"trend": {1, func() estimate.Model { return &naive.Trend{} }},
 	"ar":    {1, func() estimate.Model { return &autoreg.AR{Options: oneLag} }},
 	"var":   {1, func() estimate.Model { return &autoreg.VAR{Options: oneLag} }},
+
+	"tvpvar": {1, func() estimate.Model { return tvpvar.Default() }},
 }
 
 // Kinds returns the names of the kinds, sorted.

@@ -83,12 +83,7 @@ func (d *Design) Fit(k int) (Fit, error) {
 		return Fit{}, ErrSingular
 	}
 	fit := d.residuals(k)
-	// R⁻¹ gives β = R⁻¹Q′y, and (X′X)⁻¹ = R⁻¹R⁻ᵀ.
-	inverse := blas64.Triangular{Uplo: blas.Upper, Diag: blas.NonUnit, N: k, Stride: max(k, 1), Data: make([]float64, k*k)}
-	for i := range k {
-		copy(inverse.Data[i*k+i:(i+1)*k], d.r.Data[i*d.r.Stride+i:])
-	}
-	lapack64.Trtri(inverse)
+	inverse := d.InverseRoot(k) // β = R⁻¹Q′y
 	for response := range fit.Shocks {
 		sd := 0.0
 		for _, shock := range fit.Shocks {
@@ -103,6 +98,17 @@ func (d *Design) Fit(k int) (Fit, error) {
 		fit.Coefficients, fit.StdErrors = append(fit.Coefficients, beta), append(fit.StdErrors, se)
 	}
 	return fit, nil
+}
+
+// InverseRoot returns the upper triangular R⁻¹ of the first k regressors, which must be
+// independent: (X′X)⁻¹ = R⁻¹R⁻ᵀ, and the columns of XR⁻¹ are orthonormal.
+func (d *Design) InverseRoot(k int) blas64.Triangular {
+	inverse := blas64.Triangular{Uplo: blas.Upper, Diag: blas.NonUnit, N: k, Stride: max(k, 1), Data: make([]float64, k*k)}
+	for i := range k {
+		copy(inverse.Data[i*k+i:(i+1)*k], d.r.Data[i*d.r.Stride+i:])
+	}
+	lapack64.Trtri(inverse)
+	return inverse
 }
 
 // residuals fills in what follows from the residuals' cross-product, which is
