@@ -18,3 +18,19 @@ func expPlain(dst, src []float64) {
 		dst[i] = math.Exp(src[i])
 	}
 }
+
+// Log sets each value of dst to the natural logarithm of that of src. They may be the same slice.
+func Log(dst, src []float64) {
+	require(len(dst) == len(src))
+	done := 0
+	if vector && len(src) >= lanes {
+		done = logVector(dst[:len(src)&^(lanes-1)], src)
+	}
+	logPlain(dst[done:], src[done:])
+}
+
+func logPlain(dst, src []float64) {
+	for i := range dst {
+		dst[i] = math.Log(src[i])
+	}
+}

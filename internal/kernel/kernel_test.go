@@ -14,7 +14,7 @@ import (
 
 // fenced returns a padded matrix of normal numbers, unaligned, with NaN on both sides:
 // a kernel that reads outside it spoils its result, and one that writes there fails the test.
-func fenced(t *testing.T, random *rand.Rand, rows, cols int) Matrix {
+func fenced(t testing.TB, random *rand.Rand, rows, cols int) Matrix {
 	const fence = 13
 	m := NewMatrix(rows, cols)
 	all := slices.Repeat([]float64{math.NaN()}, len(m.Data)+2*fence)
@@ -57,7 +57,7 @@ func equals(t *testing.T, what string, got Matrix, want mat.Matrix, tolerance fl
 }
 
 // covariance returns a positive definite matrix.
-func covariance(t *testing.T, random *rand.Rand, k int) Matrix {
+func covariance(t testing.TB, random *rand.Rand, k int) Matrix {
 	root, m := fenced(t, random, k+3, k), fenced(t, random, k, k)
 	clear(m.Data)
 	MulAddT(m, 1/float64(k), root, root)
@@ -106,6 +106,7 @@ func TestEmptyShapesDoNothingAndWrongOnesPanic(t *testing.T) {
 	MulAdd(NewMatrix(2, 0), 1, NewMatrix(2, 3), NewMatrix(3, 0))
 	Accumulate(NewMatrix(0, 3), NewMatrix(0, 3))
 	Exp(nil, nil)
+	Log(nil, nil)
 	shrunk := NewSmoother(2, 2, 2)
 	shrunk.Noises = shrunk.Noises[1:]
 	for name, call := range map[string]func(){
@@ -164,21 +165,35 @@ func TestTrianglesMatchGonum(t *testing.T) {
 	}
 }
 
-func TestExpMatchesItsTwin(t *testing.T) {
-	random := rand.New(rand.NewPCG(4, 4))
-	x := []float64{0, 1, -1, math.Inf(1), math.Inf(-1), math.NaN(), 709.4, 709.8, -708.5, -740, -746, 1e300, -1e300, 1e-300}
-	for range 20001 {
-		x = append(x, 700*math.Pow(2*random.Float64()-1, 3))
+// sameFunction checks a kernel against its twin to three or so units in the last place. Each odd value
+// is tried in each lane, among ordinary ones.
+func sameFunction(t *testing.T, kernel, twin func(dst, src []float64), ordinary, odd []float64) {
+	cases := [][]float64{ordinary[:1], ordinary[:3], ordinary[:4], ordinary[:7], ordinary}
+	for _, v := range slices.Concat(odd, []float64{0, 1, -1, math.Inf(1), math.Inf(-1), math.NaN(), math.MaxFloat64, 1e-300, 1e-310}) {
+		for lane := range lanes {
+			cases = append(cases, slices.Insert(slices.Clone(ordinary[:13]), lanes+lane, v))
+		}
 	}
-	for _, n := range []int{1, 3, 4, 7, len(x)} {
-		got, want := fenced(t, random, 1, n).Data[:n], make([]float64, n)
-		Exp(got, x[:n])
-		expPlain(want, x)
+	for _, x := range cases {
+		got, want := fenced(t, rand.New(rand.NewPCG(0, 0)), 1, len(x)).Data[:len(x)], make([]float64, len(x))
+		copy(got, x)
+		kernel(got, got)
+		twin(want, x)
 		for i := range got {
-			near := math.Abs(got[i]-want[i]) <= 5e-16*min(want[i], math.MaxFloat64)+math.SmallestNonzeroFloat64
+			near := math.Abs(got[i]-want[i]) <= 7e-16*min(math.Abs(want[i]), math.MaxFloat64)+math.SmallestNonzeroFloat64
 			if !near && fmt.Sprint(got[i]) != fmt.Sprint(want[i]) {
-				t.Fatalf("exp(%v) = %v, want %v", x[i], got[i], want[i])
+				t.Fatalf("%v gave %v, want %v", x[i], got[i], want[i])
 			}
 		}
 	}
+}
+
+func TestExpAndLogMatchTheirTwins(t *testing.T) {
+	random, x := rand.New(rand.NewPCG(4, 4)), make([]float64, 20_001)
+	for i := range x {
+		x[i] = 700 * math.Pow(2*random.Float64()-1, 3)
+	}
+	sameFunction(t, Exp, expPlain, x, []float64{709.4, 709.8, -708.5, -740, -746, -1e300})
+	expPlain(x, x)
+	sameFunction(t, Log, logPlain, x, []float64{math.Sqrt2, math.Sqrt2 / 2, 0.5, 2, 1 - 1e-16, 0x1p-1022})
 }

@@ -62,35 +62,41 @@ var edges, heights = func() (x, y [layers + 1]float64) {
 
 // Normals fills a slice with standard normal numbers.
 func (r *Random) Normals(dst []float64) {
-	state, word := r.state, uint64(0)
-	for i := 0; i < len(dst); {
-		// The layer and the position come from separate bits, or they would be correlated (Doornik 2005).
-		state, word = state.next()
-		layer := word % layers
-		x := float64(int64(word)>>11) * 0x1p-52 * edges[layer]
-		if inner := edges[layer+1]; x*x >= inner*inner {
-			r.state = state
-			x, ok := r.fringe(layer, x)
-			if state = r.state; ok {
-				dst[i] = x
-				i++
-			}
-			continue
+	for len(dst) > 0 {
+		filled, layer := r.core(dst)
+		if dst = dst[filled:]; len(dst) > 0 && r.fringe(layer, &dst[0]) {
+			dst = dst[1:]
 		}
-		dst[i] = x
-		i++
 	}
-	r.state = state
 }
 
-// fringe settles the one point in 230 that is not plainly under the curve.
-func (r *Random) fringe(layer uint64, x float64) (float64, bool) {
+// core fills dst up to the first point that is not plainly under the curve, which it writes but does
+// not count. It makes no call, so nothing is spilled from the registers.
+func (r *Random) core(dst []float64) (filled int, layer uint64) {
+	state, word := r.state, uint64(0)
+	for i := range dst {
+		// The layer and the position come from separate bits, or they would be correlated (Doornik 2005).
+		state, word = state.next()
+		layer = word % layers
+		x, inner := float64(int64(word)>>11)*0x1p-52*edges[layer], edges[layer+1]
+		if dst[i] = x; x*x >= inner*inner {
+			r.state = state
+			return i, layer
+		}
+	}
+	r.state = state
+	return len(dst), 0
+}
+
+// fringe reports whether such a point stands. In the lowest layer, it gives way to one from the tail.
+func (r *Random) fringe(layer uint64, x *float64) bool {
 	if layer > 0 {
-		return x, heights[layer]+r.Uniform()*(heights[layer+1]-heights[layer]) < math.Exp(-x*x/2)
+		return heights[layer]+r.Uniform()*(heights[layer+1]-heights[layer]) < math.Exp(-*x**x/2)
 	}
 	for {
 		if beyond := -math.Log(r.Uniform()) / tailStart; beyond*beyond < -2*math.Log(r.Uniform()) {
-			return math.Copysign(tailStart+beyond, x), true
+			*x = math.Copysign(tailStart+beyond, *x)
+			return true
 		}
 	}
 }

@@ -148,25 +148,27 @@ weigh:
 	VZEROUPPER
 	RET
 
-// In the backward pass, SI is z, R8 its gain, R9 a row's length and R11 the observation's number.
-// It reads r at R12 and writes it at R10, and CX counts a period's observations.
+// The backward pass is one chain of dependent operations, so it is laid out for latency: the loop that
+// updates r also takes its inner product with the gain that comes next. SI is z, R8 that next gain, R9 a row's
+// length and R11 the observation's number. It reads r at R12 and writes it at R10. CX counts a period's observations.
 
 // func backwardVector(s *Smoother)
 TEXT ·backwardVector(SB), NOSPLIT, $0-8
-	MOVQ  s+0(FP), DI
-	MOVQ  Smoother_cov+Matrix_Stride(DI), R9
-	SHLQ  $3, R9
-	MOVQ  Smoother_precisions+8(DI), R11
-	MOVQ  R11, SI
-	IMULQ R9, SI
-	MOVQ  SI, R8
-	ADDQ  Smoother_Loadings+Matrix_Data(DI), SI
-	ADDQ  Smoother_gains+Matrix_Data(DI), R8
-	MOVQ  Smoother_periods(DI), R10
-	IMULQ R9, R10
-	ADDQ  Smoother_scores+Matrix_Data(DI), R10
-	MOVQ  Smoother_precisions(DI), AX
-	MOVQ  Smoother_surprises(DI), BX
+	MOVQ   s+0(FP), DI
+	MOVQ   Smoother_cov+Matrix_Stride(DI), R9
+	SHLQ   $3, R9
+	MOVQ   Smoother_precisions+8(DI), R11
+	MOVQ   R11, SI
+	IMULQ  R9, SI
+	MOVQ   SI, R8
+	ADDQ   Smoother_Loadings+Matrix_Data(DI), SI
+	ADDQ   Smoother_gains+Matrix_Data(DI), R8
+	MOVQ   Smoother_periods(DI), R10
+	IMULQ  R9, R10
+	ADDQ   Smoother_scores+Matrix_Data(DI), R10
+	MOVQ   Smoother_precisions(DI), AX
+	MOVQ   Smoother_surprises(DI), BX
+	VXORPD Y0, Y0, Y0
 
 period:
 	MOVQ R10, R12
@@ -174,35 +176,29 @@ period:
 	MOVQ Smoother_each(DI), CX
 
 observation:
-	DECQ   R11
-	SUBQ   R9, SI
-	VXORPD Y0, Y0, Y0
-	XORQ   DX, DX
-
-inner:
-	VMOVUPD      (R8)(DX*1), Y1
-	VFMADD231PD  (R12)(DX*1), Y1, Y0
-	ADDQ         $32, DX
-	CMPQ         DX, R9
-	JLT          inner
-	VPERM2F128   $1, Y0, Y0, Y1
-	VADDPD       Y1, Y0, Y0
-	VPERMILPD    $5, Y0, Y1
-	VADDPD       Y1, Y0, Y0          // z′Pr in every lane
+	DECQ         R11
+	SUBQ         R9, SI
+	SUBQ         R9, R8
 	VBROADCASTSD (AX)(R11*8), Y1
 	VBROADCASTSD (BX)(R11*8), Y2
 	VFNMADD231PD Y0, Y1, Y2
+	VXORPD       Y0, Y0, Y0
 	XORQ         DX, DX
 
-add:
+update:
 	VMOVUPD     (R12)(DX*1), Y1
 	VFMADD231PD (SI)(DX*1), Y2, Y1
 	VMOVUPD     Y1, (R10)(DX*1)
+	VMULPD      (R8)(DX*1), Y1, Y1
+	VADDPD      Y1, Y0, Y0
 	ADDQ        $32, DX
 	CMPQ        DX, R9
-	JLT         add
+	JLT         update
+	VPERM2F128  $1, Y0, Y0, Y1
+	VADDPD      Y1, Y0, Y0
+	VPERMILPD   $5, Y0, Y1
+	VADDPD      Y1, Y0, Y0         // z′Pr in every lane
 	MOVQ        R10, R12
-	SUBQ        R9, R8
 	DECQ        CX
 	JNZ         observation
 	TESTQ       R11, R11

@@ -11,7 +11,7 @@ import (
 	"github.com/vindima/vindima/internal/testkit"
 )
 
-func randomSmoother(t *testing.T, seed uint64, periods, each, k int) *Smoother {
+func randomSmoother(t testing.TB, seed uint64, periods, each, k int) *Smoother {
 	random, s := rand.New(rand.NewPCG(seed, 5)), NewSmoother(periods, each, k)
 	s.Start, s.Drift = covariance(t, random, k), covariance(t, random, k)
 	s.Moves, s.Loadings = fenced(t, random, periods, k), fenced(t, random, periods*each, k)
@@ -81,5 +81,18 @@ func TestSmootherOwnsUpToLostPrecision(t *testing.T) {
 	s.Noises[4] = 1e-15
 	if s.Smooth() {
 		t.Error("a noise 10¹⁵ times smaller than the signal went unnoticed")
+	}
+}
+
+func BenchmarkSmoother(b *testing.B) {
+	for _, k := range []int{1, 3, 21, 55} {
+		b.Run(fmt.Sprint(k, " states"), func(b *testing.B) {
+			s := randomSmoother(b, 1, 100, 3, k)
+			moves := slices.Clone(s.Moves.Data)
+			for b.Loop() {
+				copy(s.Moves.Data, moves)
+				s.Smooth()
+			}
+		})
 	}
 }

@@ -21,3 +21,8 @@ func backwardVector(s *Smoother)
 
 //go:noescape
 func expVector(dst, src []float64)
+
+// logVector stops short of any value that is not a positive, normal, finite number.
+//
+//go:noescape
+func logVector(dst, src []float64) (done int)

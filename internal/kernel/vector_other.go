@@ -10,3 +10,4 @@ func accumulateVector(dst, src []float64, stride int) { accumulatePlain(dst, src
 func forwardVector(s *Smoother)                       { forwardPlain(s) }
 func backwardVector(s *Smoother)                      { backwardPlain(s) }
 func expVector(dst, src []float64)                    { expPlain(dst, src) }
+func logVector(_, _ []float64) (done int)             { return 0 }
