@@ -28,6 +28,7 @@ $(GOLANGCI):
 bench:
 	go test -run '^$$' -bench . -benchtime 5s -p 1 ./vintages ./internal/backtest
 	go test -run '^$$' -bench Import -benchtime 1x -timeout 30m ./cmd/vindima
+	go test -run '^$$' -bench Sweep -benchtime 1x -count 3 ./estimate/tvpvar
 
 clean:
 	rm -rf bin vindima-demo

@@ -17,6 +17,7 @@ type chain struct {
 	residuals, shocks []float64
 	variances         kernel.Matrix
 	mixture           mixture
+	stretcher         stretcher
 
 	roots *roots
 	// If the chain is rejecting explosive paths, stable says that it has found one that is not,
@@ -33,6 +34,7 @@ func newChain(d *design, rejecting bool, random *kernel.Random) *chain {
 		design: d, random: random, b: newWalk(d.b, periods, n), h: newWalk(d.h, periods, n),
 		residuals: make([]float64, periods*n), shocks: make([]float64, periods*n), variances: kernel.NewMatrix(periods, n),
 		mixture: newMixture(periods * n), roots: newRoots(d), rejecting: rejecting,
+		stretcher: newStretcher(periods, n),
 	}
 	c.former = make([]float64, len(c.b.Moves.Data))
 	c.b.startAt(d.b.scale.Data[0] / d.b.df / d.b.cov.Data[0] * math.Exp(random.Normal()))
@@ -58,11 +60,21 @@ func (c *chain) sweep() error {
 	if err := c.drawRelations(); err != nil {
 		return err
 	}
+	defer c.setVariances()
 	if !c.h.moves {
 		return c.drawConstantVariances()
 	}
 	c.drawIndicators()
-	return c.drawVolatilities()
+	if err := c.drawVolatilities(); err != nil {
+		return err
+	}
+	for i := range c.n {
+		c.stretchVariable(i)
+		if i > 0 {
+			c.stretchFactor(i)
+		}
+	}
+	return nil
 }
 
 // drawCoefficients draws b and Q. Multiplied by Aₜ, a period's equations have independent errors.

@@ -42,7 +42,7 @@ func (m Model) train(s estimate.Sample) (*design, error) {
 			n, m.Lags, d.m+n, m.Training)
 	}
 	start := m.Lags + m.Training
-	if err := m.enough(s, start, d.m); err != nil {
+	if err := m.enough(s, start); err != nil {
 		return nil, err
 	}
 	x, y := [][]float64{slices.Repeat([]float64{1}, s.Len()-m.Lags)}, make([][]float64, n)

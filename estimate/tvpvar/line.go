@@ -19,25 +19,32 @@ const (
 // A line is draws of one quantity at each of its points: periods, steps after a shock, or a single point for a constant.
 type line struct {
 	group, name, label string
-	unit               float64     // takes a draw back to the data's units
-	draws              [][]float64 // by point, then draw
+	unit               float64 // takes a draw back to the data's units
+	points             int
+	draws              []float64 // by draw, then point
 }
 
-func newLine(group, name, label string, unit float64, points int) *line {
-	return &line{group, name, label, unit, make([][]float64, points)}
+// at returns the draws of one point, in the data's units. It reuses the room in dst.
+func (l *line) at(dst []float64, point int) []float64 {
+	dst = dst[:0]
+	for i := point; i < len(l.draws); i += l.points {
+		dst = append(dst, l.unit*l.draws[i])
+	}
+	return dst
 }
 
-// path shuffles the draws of each point. A dated path is of posterior means; an impulse response
-// is of medians, since a few explosive draws would carry its mean away.
+// path gives posterior means if it is dated. Otherwise it is an impulse response, and gives medians,
+// since a few explosive draws would carry its mean away.
 func (l *line) path(periods []series.Period) estimate.Path {
 	p := estimate.Path{Group: l.group, Chart: l.name, Line: l.label, Periods: periods}
-	for _, draws := range l.draws {
+	var draws []float64
+	for point := range l.points {
+		draws = l.at(draws, point)
 		centre := stat.Mean(draws, nil)
 		if periods == nil {
 			centre = quantile(draws, 0.5)
 		}
-		p.Values = append(p.Values, l.unit*centre)
-		p.Lower, p.Upper = append(p.Lower, l.unit*quantile(draws, 0.16)), append(p.Upper, l.unit*quantile(draws, 0.84))
+		p.Values, p.Lower, p.Upper = append(p.Values, centre), append(p.Lower, quantile(draws, 0.16)), append(p.Upper, quantile(draws, 0.84))
 	}
 	return p
 }

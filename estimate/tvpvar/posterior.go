@@ -40,11 +40,11 @@ func (m Model) newPosterior(d *design, periods []series.Period) *posterior {
 	p.name()
 	size, lines := 0, slices.Concat(p.parameters(), p.stepVariances(), p.responses)
 	for _, l := range lines {
-		size += len(l.draws)
+		size += l.points
 	}
 	p.eachChain = min(m.Draws-m.Burn, min(mostKept, max(leastKept, keptSize/size))/m.Chains+min(m.Chains-1, 1))
 	for _, l := range lines {
-		l.draws = table(len(l.draws), p.eachChain*m.Chains)
+		l.draws = make([]float64, 0, l.points*p.eachChain*m.Chains)
 	}
 	return p
 }
@@ -83,9 +83,9 @@ func (p *posterior) name() {
 		if of.moves {
 			points = len(p.periods)
 		}
-		*lines = append(*lines, newLine(group, name, "", unit, points))
+		*lines = append(*lines, &line{group: group, name: name, unit: unit, points: points})
 		if of.moves && variances != nil {
-			*variances = append(*variances, newLine("", name+", step variance", "", unit*unit, 1))
+			*variances = append(*variances, &line{name: name + ", step variance", unit: unit * unit, points: 1})
 		}
 	}
 	for i, unit := range d.units {
@@ -100,14 +100,14 @@ func (p *posterior) name() {
 		walking(&p.residualSDs, nil, d.h, volatilityGroup, variable+": residual sd", unit)
 		walking(&p.shockSDs, nil, d.h, volatilityGroup, variable+": shock sd", unit)
 		if d.h.moves {
-			p.w = append(p.w, newLine("", variable+": log variance, step variance", "", 1, 1))
+			p.w = append(p.w, &line{name: variable + ": log variance, step variance", unit: 1, points: 1})
 		}
 	}
 	p.shockSDs[0] = p.residualSDs[0] // the first shock is the first residual
 	for _, t := range p.dates {
 		for i := range d.n * d.n {
 			chart := fmt.Sprintf("%s after a shock to %s", estimate.Variable(i/d.n), estimate.Variable(i%d.n))
-			p.responses = append(p.responses, newLine(impulseGroup, chart, p.periods[t].String(), d.units[i/d.n], p.impulse.steps))
+			p.responses = append(p.responses, &line{impulseGroup, chart, p.periods[t].String(), d.units[i/d.n], p.impulse.steps, nil})
 		}
 	}
 }
@@ -118,18 +118,20 @@ func (p *posterior) add(c *chain) {
 	for t := range c.b.path.Rows {
 		d.coefficients(y.equations, c.b.at(t))
 		for i := range d.n {
-			p.put(p.coefficients[i*d.m:], t, y.equations.Row(i)...)
+			put(p.coefficients[i*d.m:], y.equations.Row(i)...)
 		}
 	}
 	for t := range c.h.path.Rows {
 		y.setImpact(c.h.at(t), func(above int) []float64 { return c.a[above].at(t) })
 		for i := range d.n {
 			row := y.impact.Row(i)
-			p.put(p.residualSDs[i:], t, math.Sqrt(floats.Dot(row, row)))
-			p.put(p.shockSDs[i:], t, row[i])
+			put(p.shockSDs[i:], row[i])
+			if i > 0 {
+				put(p.residualSDs[i:], math.Sqrt(floats.Dot(row, row)))
+			}
 		}
 		for above, row := range c.a {
-			p.put(p.relations[above*(above+1)/2:], t, row.at(t)...)
+			put(p.relations[above*(above+1)/2:], row.at(t)...)
 		}
 	}
 	p.addStepVariances(c)
@@ -145,10 +147,10 @@ func (p *posterior) add(c *chain) {
 	p.count++
 }
 
-// put records one point of as many lines as there are values.
-func (p *posterior) put(lines []*line, point int, values ...float64) {
+// put adds the next point to as many lines as there are values.
+func put(lines []*line, values ...float64) {
 	for i, v := range values {
-		lines[i].draws[point][p.count] = v
+		lines[i].draws = append(lines[i].draws, v)
 	}
 }
 
@@ -161,13 +163,13 @@ func (p *posterior) addStepVariances(c *chain) {
 			for r := range p.turned.Rows {
 				variance += p.turned.Row(r)[j] * p.turned.Row(r)[j]
 			}
-			p.put(p.q[i*d.m+j:], 0, variance)
+			put(p.q[i*d.m+j:], variance)
 		}
 	}
 	for i := range p.w {
-		p.put(p.w[i:], 0, c.h.Drift.Row(i)[i])
+		put(p.w[i:], c.h.Drift.Row(i)[i])
 		for j := range i {
-			p.put(p.s[i*(i-1)/2+j:], 0, c.a[i-1].Drift.Row(j)[j])
+			put(p.s[i*(i-1)/2+j:], c.a[i-1].Drift.Row(j)[j])
 		}
 	}
 }
@@ -183,7 +185,7 @@ func (p *posterior) addResponses(lines []*line, c *chain, t int) {
 			copy(now.Data, y.impact.Data)
 		}
 		for i := range n {
-			p.put(lines[i*n:], step, now.Row(i)...)
+			put(lines[i*n:], now.Row(i)...)
 		}
 	}
 }

@@ -56,22 +56,34 @@ func (m Model) setPriors(d *design, shocks [][]float64) {
 
 func (m Model) dfW(n int) float64 { return cmp.Or(m.DFW, float64(n+1)) }
 
+// An improper is a walk of size values whose option key gives too few degrees of freedom for a proper prior.
+type improper struct {
+	key  string
+	df   float64
+	size int
+}
+
+func (m Model) impropers(n int) (all []improper) {
+	if k := n * (1 + n*m.Lags); m.Drift && m.DFQ <= float64(k-1) {
+		all = append(all, improper{"df_q", m.DFQ, k})
+	}
+	if m.Volatility && m.dfW(n) <= float64(n-1) {
+		all = append(all, improper{"df_w", m.DFW, n})
+	}
+	return all
+}
+
 // enough reports a sample with too few periods after start for the posterior to be proper.
-func (m Model) enough(s estimate.Sample, start, regressors int) error {
+func (m Model) enough(s estimate.Sample, start int) error {
 	n := len(s.Columns)
+	for _, p := range m.impropers(n) {
+		if needed := start + 1 + fewestSteps(p.df, p.size, n); s.Len() < needed {
+			return fmt.Errorf("%w; or raise %s above %d, since at %g its prior is improper and so few periods leave the posterior improper too",
+				estimate.TooShort(s, needed), p.key, p.size-1, p.df)
+		}
+	}
 	if s.Len() <= start {
 		return fmt.Errorf("%w; or lower training", estimate.TooShort(s, start+1))
-	}
-	for _, walk := range []struct {
-		moves bool
-		key   string
-		df    float64
-		size  int
-	}{{m.Drift, "df_q", m.DFQ, n * regressors}, {m.Volatility, "df_w", m.dfW(n), n}} {
-		if needed := start + 1 + fewestSteps(walk.df, walk.size, n); walk.moves && s.Len() < needed {
-			return fmt.Errorf("%w; or raise %s above %d, since at %g its prior is improper and so few periods leave the posterior improper too",
-				estimate.TooShort(s, needed), walk.key, walk.size-1, walk.df)
-		}
 	}
 	return nil
 }

@@ -112,8 +112,8 @@ func (g gaps) addPaths(t *testing.T, r *run, result estimate.Result) {
 		}
 		g.add("b", path.Values, testkit.Column(one, name), testkit.Column(two, name), sd)
 		var got []float64
-		for _, draws := range l.draws {
-			got = append(got, l.unit*stat.StdDev(draws, nil))
+		for point := range l.points {
+			got = append(got, stat.StdDev(l.at(nil, point), nil))
 		}
 		g.add("sd of b", got, sd, sd, nil)
 	}
@@ -157,7 +157,7 @@ func (g gaps) addStepVariances(t *testing.T, p *posterior) {
 		S, W [][]float64
 	}](peerFile(t, "hyperparameters.json"))
 	one, two := seeds["seed1"], seeds["seed2"]
-	mean := func(l *line) float64 { return l.unit * stat.Mean(l.draws[0], nil) }
+	mean := func(l *line) float64 { return stat.Mean(l.at(nil, 0), nil) }
 	var q []float64
 	for _, name := range testkit.ReadJSON[peerPrior](peerFile(t, "prior.json")).Order {
 		i, j := place(name)
@@ -199,14 +199,4 @@ func TestPosteriorMatchesThePeer(t *testing.T) {
 			t.Log(result.Parameters[:5], result.Warnings)
 		})
 	}
-}
-
-// chart returns the first path of that chart.
-func chart(t *testing.T, result estimate.Result, name string) estimate.Path {
-	t.Helper()
-	i := slices.IndexFunc(result.Paths, func(p estimate.Path) bool { return p.Chart == name })
-	if i < 0 {
-		t.Fatalf("no chart %q", name)
-	}
-	return result.Paths[i]
 }

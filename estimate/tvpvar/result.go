@@ -61,8 +61,8 @@ func (r *run) result() estimate.Result {
 		headline("share of draws rejected as explosive", rejected)
 	}
 	for _, l := range p.parameters() {
-		mean, sd := stat.MeanStdDev(l.draws[len(l.draws)-1], nil)
-		result.Parameters = append(result.Parameters, estimate.Parameter{Name: l.name, Value: l.unit * mean, StdError: l.unit * sd})
+		mean, sd := stat.MeanStdDev(l.at(nil, l.points-1), nil)
+		result.Parameters = append(result.Parameters, estimate.Parameter{Name: l.name, Value: mean, StdError: sd})
 	}
 
 	poor := v.faults()
@@ -71,7 +71,7 @@ func (r *run) result() estimate.Result {
 	if !result.Converged {
 		result.Stop = fmt.Sprintf("ran %d × %d sweeps on the %s kernels, and mixed poorly", r.Chains, r.Draws, kernel.Name())
 	}
-	result.Paths = p.paths() // last, since it shuffles the draws
+	result.Paths = p.paths()
 	return result
 }
 
@@ -98,7 +98,7 @@ func (r *run) parameterTable(v *verdict) estimate.Table {
 	t := estimate.Table{Name: "Mixing of the parameters", Columns: []string{"mean", "sd", "ess", "r_hat"}}
 	p, g := r.posterior, newGauge(r.Chains, r.posterior.eachChain)
 	for _, l := range slices.Concat(p.parameters(), p.stepVariances()) {
-		last := len(l.draws) - 1
+		last := l.points - 1
 		points := []int{last}
 		if l.group == volatilityGroup {
 			points = slices.Compact([]int{0, last / 2, last})
@@ -108,10 +108,11 @@ func (r *run) parameterTable(v *verdict) estimate.Table {
 			if last > 0 {
 				name += " in " + p.periods[point].String()
 			}
-			mean, sd := stat.MeanStdDev(l.draws[point], nil)
-			ess, rHat := g.ranked(l.draws[point])
+			draws := l.at(nil, point)
+			mean, sd := stat.MeanStdDev(draws, nil)
+			ess, rHat := g.ranked(draws)
 			v.meet(name, ess, rHat)
-			t.Rows = append(t.Rows, estimate.Row{Name: name, Values: []float64{l.unit * mean, l.unit * sd, ess, rHat}})
+			t.Rows = append(t.Rows, estimate.Row{Name: name, Values: []float64{mean, sd, ess, rHat}})
 		}
 	}
 	return t
@@ -136,6 +137,10 @@ func (v *verdict) faults() (faults []string) {
 
 // doubts are the warnings that more draws would not cure.
 func (r *run) doubts(explosive, rejected float64) (doubts []string) {
+	for _, p := range r.impropers(r.design.n) {
+		doubts = append(doubts, fmt.Sprintf("%s = %g makes the prior of %d walking parameters improper, so it does not hold their steps down and they may overfit; set it above %d",
+			p.key, p.df, p.size, p.size+1))
+	}
 	if explosive > mostExplosive {
 		doubts = append(doubts, fmt.Sprintf(`%.0f%% of the draws are explosive in the last period; difference the variables, or set explosive = "reject"`, 100*explosive))
 	}
@@ -144,12 +149,14 @@ func (r *run) doubts(explosive, rejected float64) (doubts []string) {
 	}
 	for i, l := range r.posterior.shockSDs {
 		lowest := math.Inf(1)
-		for _, sds := range l.draws {
+		var sds []float64
+		for point := range l.points {
+			sds = l.at(sds, point)
 			lowest = min(lowest, floats.Dot(sds, sds)/float64(len(sds)))
 		}
-		if offset := r.design.offsets[i]; r.Volatility && offset > mostOffsetPart*lowest {
+		if offset := r.design.offsets[i] * l.unit * l.unit; r.Volatility && offset > mostOffsetPart*lowest {
 			doubts = append(doubts, fmt.Sprintf("the offset, %.2g, props up the volatility of %s, whose variance falls to %.2g; set a smaller offset",
-				offset*l.unit*l.unit, estimate.Variable(i), lowest*l.unit*l.unit))
+				offset, estimate.Variable(i), lowest))
 		}
 	}
 	return doubts

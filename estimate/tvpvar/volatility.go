@@ -47,9 +47,10 @@ func newMixture(size int) mixture {
 func (c *chain) setLogSquares() {
 	for j := 0; j < len(c.shocks); j += c.n {
 		for i, offset := range c.offsets {
-			c.mixture.logSquares[j+i] = math.Log(c.shocks[j+i]*c.shocks[j+i] + offset)
+			c.mixture.logSquares[j+i] = c.shocks[j+i]*c.shocks[j+i] + offset
 		}
 	}
+	kernel.Log(c.mixture.logSquares, c.mixture.logSquares)
 }
 
 // drawIndicators draws the component that each ln ε² came from.
@@ -87,7 +88,6 @@ func (c *chain) drawVolatilities() error {
 	if err := c.h.drawPath(c.random); err != nil {
 		return err
 	}
-	c.setVariances()
 	return c.h.drawCovariance(c.random)
 }
 
@@ -100,7 +100,7 @@ func (c *chain) drawConstantVariances() error {
 		for j := i; j < len(c.shocks); j += c.n {
 			squares += c.shocks[j] * c.shocks[j]
 		}
-		if err := finite([]float64{squares}); err != nil {
+		if err := finite(squares); err != nil {
 			return err
 		}
 		mean, variance := c.h.mean[i], c.h.cov.Row(i)[i]
@@ -108,7 +108,6 @@ func (c *chain) drawConstantVariances() error {
 			return -((h-mean)*(h-mean)/variance + periods*h + squares*math.Exp(-h)) / 2
 		})
 	}
-	c.setVariances()
 	return nil
 }
 
@@ -125,7 +124,7 @@ func slice(x, width float64, random *kernel.Random, logDensity func(float64) flo
 	}
 	for {
 		switch next := low + (high-low)*random.Uniform(); {
-		case logDensity(next) >= level:
+		case logDensity(next) >= level || next == x:
 			return next
 		case next < x:
 			low = next

@@ -61,11 +61,11 @@ func (w *walk) drawPath(random *kernel.Random) error {
 		return errPrecision
 	}
 	kernel.Accumulate(w.path, w.Moves)
-	return finite(w.at(periods - 1))
+	return finite(floats.Sum(w.at(periods - 1)))
 }
 
-func finite(values []float64) error {
-	if sum := floats.Sum(values); math.IsNaN(sum) || math.IsInf(sum, 0) {
+func finite(v float64) error {
+	if math.IsNaN(v) || math.IsInf(v, 0) {
 		return errPrecision
 	}
 	return nil

@@ -48,6 +48,11 @@ func noise(seed uint64, n int) []float64 {
 	return values
 }
 
+// leastSquaresKinds leaves out the sampler, whose key seeds it. Its own package checks it against a peer and in other units.
+func leastSquaresKinds() []string {
+	return slices.DeleteFunc(Kinds(), func(kind string) bool { return kind == "tvpvar" })
+}
+
 // Both sides solve small, well-conditioned least squares directly, so only rounding separates them.
 func TestKindsMatchStatsmodelsOnARaggedEdge(t *testing.T) {
 	golden := testkit.ReadJSON[struct {
@@ -71,14 +76,14 @@ func TestKindsMatchStatsmodelsOnARaggedEdge(t *testing.T) {
 			}
 		})
 	}
-	if len(covered) != len(Kinds()) {
-		t.Errorf("the goldens cover %v of %v", covered, Kinds())
+	if len(covered) != len(leastSquaresKinds()) {
+		t.Errorf("the goldens cover %v of %v", covered, leastSquaresKinds())
 	}
 }
 
 func TestForecastsScaleWithTheUnits(t *testing.T) {
 	testkit.Check(t, func(t *rapid.T) {
-		kind, options := rapid.SampledFrom(Kinds()).Draw(t, "kind"), "{}"
+		kind, options := rapid.SampledFrom(leastSquaresKinds()).Draw(t, "kind"), "{}"
 		if strings.HasSuffix(kind, "ar") {
 			options = rapid.SampledFrom([]string{`{"lags": 2}`, `{"lags": "aic"}`}).Draw(t, "options")
 		}
@@ -119,6 +124,14 @@ func TestBadSamplesFailWithTheirReason(t *testing.T) {
 	}
 	if f, _ := run(t, task("mean", `{"window": 14}`, gapped)); len(f.Mean) != 3 {
 		t.Errorf("a gap before the window gave %v", f.Mean)
+	}
+}
+
+func TestTVPVARTakesItsOptionsAndRepeatsItself(t *testing.T) {
+	one := task("tvpvar", `{"draws": 300, "burn": 100, "thin": 4, "drift": false, "impulse_dates": ["2008Q4"]}`, testkit.Series("2000Q1", noise(1, 50)...))
+	f, d := run(t, one)
+	if again, _ := run(t, one); len(f.Draws) != 50 || d.LogLik != nil || !slices.Equal(f.Mean, again.Mean) {
+		t.Errorf("%d draws, and means of %v and %v", len(f.Draws), f.Mean, again.Mean)
 	}
 }
 

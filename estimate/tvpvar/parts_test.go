@@ -1,0 +1,146 @@
+package tvpvar
+
+import (
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/vindima/vindima/internal/kernel"
+	"github.com/vindima/vindima/internal/testkit"
+)
+
+func (c component) density(r float64) float64 {
+	return c.weight * distuv.Normal{Mu: c.mean, Sigma: math.Sqrt(c.variance)}.Prob(r)
+}
+
+func TestMixtureHasTheMomentsOfALogChiSquared(t *testing.T) {
+	var total, mean, square float64
+	for _, c := range components {
+		total, mean, square = total+c.weight, mean+c.weight*c.mean, square+c.weight*(c.variance+c.mean*c.mean)
+	}
+	testkit.Near(t, "weight", total, 1, 1e-12)
+	testkit.Near(t, "mean", mean, -0.5772156649-math.Ln2, 1e-4)
+	testkit.Near(t, "variance", square-mean*mean, math.Pi*math.Pi/2, 1e-4)
+}
+
+func TestIndicatorsHaveTheirProbabilities(t *testing.T) {
+	const rounds = 3000
+	c := newChain(gewekeDesign(true, true), false, kernel.NewRandom(problem(1).Rand))
+	for _, r := range []float64{-200, -9, -3, 0, 1.5, 5, 200} {
+		for j := range c.shocks {
+			c.shocks[j] = math.Exp((r + c.h.mean[0]) / 2)
+		}
+		var counts, want [len(components)]float64
+		for range rounds {
+			c.drawIndicators()
+			for _, s := range c.mixture.indicators {
+				counts[s]++
+			}
+		}
+		total := 0.0
+		for s, normal := range components {
+			want[s] = normal.density(max(-30, min(r, 30)))
+			total += want[s]
+		}
+		for s := range want {
+			testkit.Near(t, "share", counts[s]/rounds/float64(len(c.shocks)), want[s]/total, 0.008)
+		}
+	}
+}
+
+func TestExplosiveAgreesWithEigenvalues(t *testing.T) {
+	random, seen := rand.New(rand.NewPCG(9, 9)), map[bool]int{}
+	for range 2000 {
+		n, lags := 1+random.IntN(4), 1+random.IntN(3)
+		m := 1 + n*lags
+		beta, companion := make([]float64, n*m), mat.NewDense(m-1, m-1, nil)
+		for j := range beta {
+			if beta[j] = 0.8 * random.NormFloat64() / math.Sqrt(float64(m-1)); j%m > 0 {
+				companion.Set(j/m, j%m-1, beta[j])
+			}
+		}
+		for i := n; i < m-1; i++ {
+			companion.Set(i, i-n, 1)
+		}
+		var eigen mat.Eigen
+		eigen.Factorize(companion, mat.EigenNone)
+		want := slices.ContainsFunc(eigen.Values(nil), func(z complex128) bool { return cmplx.Abs(z) >= 1 })
+		if seen[want]++; newRoots(&design{n: n, m: m, ols: kernel.NewMatrix(n, m), basis: identity(m)}).explosive(beta) != want {
+			t.Fatalf("wrong for the eigenvalues %v", eigen.Values(nil))
+		}
+	}
+	if min(seen[true], seen[false]) < 300 {
+		t.Errorf("too few of one kind: %v", seen)
+	}
+}
+
+func growing(rate float64) []float64 {
+	y := autoregression(80, 0)
+	for t := range y[1:] {
+		y[t+1] += rate * y[t]
+	}
+	return y
+}
+
+func TestExplosiveDrawsAreCountedOrRejected(t *testing.T) {
+	const ever = "share of draws explosive in some period"
+	rejecting := func(m *Model) { m.Explosive = reject }
+	kept, screened := fit(t, brief(), problem(1, growing(1.01))), fit(t, brief(rejecting), problem(1, growing(1.01)))
+	share := parameter(t, kept, ever).Value
+	if share < 0.1 || share > 0.9 || parameter(t, screened, ever).Value != 0 {
+		t.Errorf("explosive shares of %v kept, and %v after rejection", share, parameter(t, screened, ever).Value)
+	}
+	testkit.Near(t, "share rejected", parameter(t, screened, "share of draws rejected as explosive").Value, share, 0.1)
+
+	if result := fit(t, brief(), problem(1, growing(1.15))); !warns(result, "100% of the draws are explosive") {
+		t.Errorf("warnings: %q", result.Warnings)
+	}
+	_, err := brief(rejecting).Fit(t.Context(), problem(1, growing(1.15)))
+	testkit.Fails(t, err, "every draw of the burn-in was explosive")
+}
+
+// With no lags and one variable, y at step s is the intercept plus s of its steps plus a shock, whose log variance has taken s steps too.
+func TestForecastsLetTheParametersWalkOn(t *testing.T) {
+	const q, w = 0.09, 0.04
+	m := brief(func(m *Model) { m.Lags, m.Draws = 0, 45_100 })
+	p := problem(1, economy(30)[0])
+	d := testkit.Must(m.train(testkit.Must(m.Balance(p, 0))))
+	c, future := newChain(d, false, kernel.NewRandom(p.Rand)), m.newPredictive(d, []int{0}, p.Steps)
+	c.b.root.Data[0], c.h.root.Data[0] = math.Sqrt(q)/d.basis.Data[0]/d.units[0], math.Sqrt(w)
+	for range future.eachChain {
+		future.add(c)
+	}
+	f, now := future.forecast(), math.Exp(d.h.mean[0])*d.units[0]*d.units[0]
+	for step := range 4 {
+		s := float64(step + 1)
+		var centres, logVariances, draws []float64
+		for j, draw := range f.Draws {
+			centres, logVariances, draws = append(centres, f.Centres[j][step]), append(logVariances, 2*math.Log(f.Spreads[j][step])), append(draws, draw[step])
+		}
+		testkit.Near(t, "mean", f.Mean[step], d.units[0]*d.ols.Data[0], 0.01)
+		testkit.Near(t, "variance of the centres over the truth", stat.Variance(centres, nil)/(s*q), 1, 0.08)
+		testkit.Near(t, "variance of the log variances over the truth", stat.Variance(logVariances, nil)/(s*w), 1, 0.03)
+		testkit.Near(t, "sd of the mixture", f.Density(step).StdDev(), math.Sqrt(s*q+now*math.Exp(s*w/2)), 0.01)
+		testkit.Near(t, "sd of the draws", stat.StdDev(draws, nil), math.Sqrt(s*q+now*math.Exp(s*w/2)), 0.05)
+	}
+}
+
+func TestQuantileMatchesSorting(t *testing.T) {
+	random := rand.New(rand.NewPCG(10, 10))
+	for n := 1; n < 200; n++ {
+		x := make([]float64, n)
+		for i := range x {
+			x[i] = float64(random.IntN(1 + n/2))
+		}
+		sorted := slices.Sorted(slices.Values(x))
+		for _, p := range []float64{0, 0.16, 0.5, 0.84, 1} {
+			testkit.Near(t, "quantile", quantile(x, p), sorted[int(math.Round(p*float64(n-1)))], 0)
+		}
+	}
+}
