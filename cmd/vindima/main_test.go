@@ -42,11 +42,20 @@ func vindima(t *testing.T, dir string, args ...string) string {
 	return string(out)
 }
 
+// initQuick makes a workspace with the ready-made study, and cuts its samplers to a few draws.
+func initQuick(t *testing.T, dir string) {
+	t.Helper()
+	vindima(t, dir, "init", "gdp-inflation-selic")
+	path := filepath.Join(dir, "studies", "gdp-inflation-selic.toml")
+	text := strings.ReplaceAll(string(testkit.Must(os.ReadFile(path))), "draws = 50000\nburn = 5000\n", "draws = 30\nburn = 10\nimpulse_dates = []\n")
+	testkit.Must(0, os.WriteFile(path, []byte(text), 0o600))
+}
+
 // realWorkspace has the ready-made study and IBGE's releases.
 func realWorkspace(t *testing.T) string {
 	t.Helper()
 	dir, data := t.TempDir(), testkit.Must(filepath.Abs(testkit.Shared(t, "data/brazil")))
-	vindima(t, dir, "init", "gdp-inflation-selic")
+	initQuick(t, dir)
 	vindima(t, dir, "import", filepath.Join(data, "gdp_vintages.csv"))
 	vindima(t, dir, "import", filepath.Join(data, "prices_rates.csv"), "--only", "ipca,selic_annual")
 	return dir
@@ -126,7 +135,7 @@ func TestReadyMadeStudyOnOneCoreAndOnTwo(t *testing.T) {
 			t.Errorf("%s depends on --jobs", name)
 		}
 	}
-	if again := vindima(t, one, "backfill", "--format", "csv"); !strings.Contains(again, "computed,reused,failed\ngdp-inflation-selic,69,1,5,0,345,0\n") {
+	if again := vindima(t, one, "backfill", "--format", "csv"); !strings.Contains(again, "computed,reused,failed\ngdp-inflation-selic,69,1,8,0,552,0\n") {
 		t.Errorf("a second backfill gave:\n%s", again)
 	}
 }

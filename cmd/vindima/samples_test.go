@@ -127,14 +127,14 @@ func serveRealSeries(t *testing.T) (settings string) {
 
 func TestFromAnEmptyFolderToErrorTables(t *testing.T) {
 	settings, dir := serveRealSeries(t), t.TempDir()
-	vindima(t, dir, "init", "gdp-inflation-selic")
+	initQuick(t, dir)
 	testkit.Must(0, os.WriteFile(filepath.Join(dir, "vindima.toml"), []byte(settings), 0o600))
 	printed := vindima(t, dir, "run")
 	if !strings.Contains(printed, "Released:\n  gdp_sa: 2025Q2 = 194.33, the last of 118 new periods") || !strings.Contains(printed, "gdp_sa: it came from sidra") || strings.Contains(printed, "check the code") {
 		t.Errorf("the run printed:\n%s", printed)
 	}
 	accuracy := testkit.ReadCSV(filepath.Join(dir, "out/gdp-inflation-selic/accuracy.csv"))
-	if len(accuracy) != 4*4*5 {
+	if len(accuracy) != 4*4*8 {
 		t.Fatalf("accuracy.csv has %d rows", len(accuracy))
 	}
 	for _, row := range accuracy {

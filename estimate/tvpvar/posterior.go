@@ -42,7 +42,7 @@ func (m Model) newPosterior(d *design, periods []series.Period) *posterior {
 	for _, l := range lines {
 		size += l.points
 	}
-	p.eachChain = min(m.Draws-m.Burn, min(mostKept, max(leastKept, keptSize/size))/m.Chains+min(m.Chains-1, 1))
+	p.eachChain = min(m.stored(), (min(mostKept, max(leastKept, keptSize/size))+m.Chains-1)/m.Chains)
 	for _, l := range lines {
 		l.draws = make([]float64, 0, l.points*p.eachChain*m.Chains)
 	}

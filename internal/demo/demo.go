@@ -20,6 +20,9 @@ const (
 	// prefix labels the series wherever their names show, and keeps real ones from being stored under them.
 	prefix   = "simulated_"
 	dataFile = "simulated_vintages.csv"
+
+	fullChain  = "draws = 50000\nburn = 5000\n"
+	shortChain = "# The demo cuts 50000 draws and a burn of 5000 to these, to be quick. They are too few to rely on.\ndraws = 300\nburn = 100\nthin = 2\n"
 )
 
 // Make lays out the workspace in dir, which must be new, empty or an earlier
@@ -47,10 +50,10 @@ func Make(dir string) (string, error) {
 	return path, err
 }
 
-// simulatedKit is the ready-made study, pointed at the simulated series and labelled so.
+// simulatedKit is the ready-made study, pointed at the simulated series, labelled so, and with short chains.
 func simulatedKit() (workspace.Kit, error) {
 	kit, err := workspace.NewKit([]string{Study}, nil)
-	edits := []string{`title = "`, "simulated = true\ntitle = \"Simulated economy: "}
+	edits := []string{`title = "`, "simulated = true\ntitle = \"Simulated economy: ", fullChain, shortChain}
 	for i, entry := range kit.Catalogue {
 		edits = append(edits, entry.Name, prefix+entry.Name)
 		kit.Catalogue[i] = workspace.Entry{Name: prefix + entry.Name, Title: "Simulated: " + entry.Title, Rule: entry.Rule}
