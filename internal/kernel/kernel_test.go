@@ -64,7 +64,7 @@ func covariance(t testing.TB, random *rand.Rand, k int) Matrix {
 	return m
 }
 
-var sizes = []int{1, 2, 3, 4, 5, 8, 9, 12, 13, 21, 24, 31}
+var sizes = []int{1, 2, 3, 4, 5, 8, 9, 12, 13, 21, 24, 31, 39, 50}
 
 func TestProductsMatchTheirTwinAndGonum(t *testing.T) {
 	t.Log("kernels:", Name())

@@ -3,30 +3,49 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// The forward pass covers P by strips of three registers across, then of one. Offsets are in bytes.
+// The forward pass covers P by strips of six registers across, then of three, then of one. Offsets are in bytes.
 //
 //	DI  the smoother     SI  z                R8  the last gain, with the new one a row on
 //	R9  a row's length   R10 the move         R11 the observation's number
 //	R12 P                R13 Q                R14 the number of states
 //	DX  the strip        BX  walks down it    CX  the row            AX  scratch
 //
-//	Y0-Y2 the last gain over F    Y3-Y5 the new gain    Y11 the last surprise    Y12 z′Pz
-//	Y13   z′a                     Y14   1 if a period has just passed, or 0      Y15 the last 1/F
+//	Y0-Y5 the new gain    Y6-Y11 the last gain over F    Y12, Y13 this row of the last gain, and of z
+//
+// The stack holds the last surprise, 1 if a period has just passed or else 0, and the parts so far of z′Pz and z′a.
+// Y15 holds the last 1/F.
 
-#define OPEN(offset, scaled, gain) \
+#define SURPRISE surprise-32(SP)
+#define ELAPSED elapsed-64(SP)
+#define VARIANCE variance-96(SP)
+#define EXPECTED expected-128(SP)
+#define END end-136(SP)
+
+#define EACH1(DO) DO(0, Y0, Y6)
+#define EACH3(DO) EACH1(DO); DO(32, Y1, Y7); DO(64, Y2, Y8)
+#define EACH6(DO) EACH3(DO); DO(96, Y3, Y9); DO(128, Y4, Y10); DO(160, Y5, Y11)
+
+#define OPEN(offset, gain, scaled) \
 	VMULPD offset(R8)(DX*1), Y15, scaled; \
 	VXORPD gain, gain, gain
 
 #define ROW \
-	VBROADCASTSD (R8)(CX*8), Y6; \
-	VBROADCASTSD (SI)(CX*8), Y7
+	VBROADCASTSD (R8)(CX*8), Y12; \
+	VBROADCASTSD (SI)(CX*8), Y13
 
-#define UPDATE(offset, scaled, gain, p) \
-	VMOVUPD      offset(R12)(BX*1), p;      \
-	VFMADD231PD  offset(R13)(BX*1), Y14, p; \
-	VFNMADD231PD scaled, Y6, p;             \
-	VMOVUPD      p, offset(R12)(BX*1);      \
-	VFMADD231PD  p, Y7, gain
+#define DOWNDATE(offset, gain, scaled) \
+	VFNMADD231PD scaled, Y12, Y14;       \
+	VMOVUPD      Y14, offset(R12)(BX*1); \
+	VFMADD231PD  Y14, Y13, gain
+
+#define WITHIN(offset, gain, scaled) \
+	VMOVUPD offset(R12)(BX*1), Y14; \
+	DOWNDATE(offset, gain, scaled)
+
+#define ACROSS(offset, gain, scaled) \
+	VMOVUPD offset(R12)(BX*1), Y14;      \
+	VADDPD  offset(R13)(BX*1), Y14, Y14; \
+	DOWNDATE(offset, gain, scaled)
 
 #define DOWN(loop) \
 	ADDQ R9, BX;  \
@@ -34,87 +53,81 @@
 	CMPQ CX, R14; \
 	JLT  loop
 
-// CLOSE stores the gain at BX, updates the mean at AX, and adds to the two inner products.
-#define CLOSE(offset, gain) \
-	VMOVUPD     gain, offset(BX)(DX*1);     \
-	VMOVUPD     offset(SI)(DX*1), Y7;       \
-	VFMADD231PD gain, Y7, Y12;              \
-	VMOVUPD     offset(AX)(DX*1), Y8;       \
-	VFMADD231PD offset(R10)(DX*1), Y14, Y8; \
-	VFMADD231PD offset(R8)(DX*1), Y11, Y8;  \
-	VMOVUPD     Y8, offset(AX)(DX*1);       \
-	VFMADD231PD Y8, Y7, Y13
+// CLOSE stores the gain at BX, updates the mean at AX, and adds to the inner products in Y12 and Y13.
+#define CLOSE(offset, gain, z) \
+	VMOVUPD     gain, offset(BX)(DX*1);       \
+	VMOVUPD     offset(SI)(DX*1), z;          \
+	VFMADD231PD gain, z, Y12;                 \
+	VMOVUPD     offset(R10)(DX*1), Y14;       \
+	VMOVUPD     offset(AX)(DX*1), gain;       \
+	VFMADD231PD ELAPSED, Y14, gain;           \
+	VMOVUPD     offset(R8)(DX*1), Y14;        \
+	VFMADD231PD SURPRISE, Y14, gain;          \
+	VMOVUPD     gain, offset(AX)(DX*1);       \
+	VFMADD231PD gain, z, Y13
+
+// STRIPS covers as much as it can with strips of one width, and then goes to next.
+#define STRIPS(EACH, width, strip, across, within, close, next) \
+strip:                               \
+	LEAQ    width(DX), AX;           \
+	CMPQ    AX, R9;                  \
+	JGT     next;                    \
+	VMOVUPD Y12, VARIANCE;           \
+	VMOVUPD Y13, EXPECTED;           \
+	EACH(OPEN);                      \
+	MOVQ    DX, BX;                  \
+	XORQ    CX, CX;                  \
+	CMPQ    ELAPSED, $0;             \
+	JEQ     within;                  \
+across:                              \
+	ROW;                             \
+	EACH(ACROSS);                    \
+	DOWN(across);                    \
+	JMP     close;                   \
+within:                              \
+	ROW;                             \
+	EACH(WITHIN);                    \
+	DOWN(within);                    \
+close:                               \
+	VMOVUPD VARIANCE, Y12;           \
+	VMOVUPD EXPECTED, Y13;           \
+	LEAQ    (R8)(R9*1), BX;          \
+	MOVQ    Smoother_mean(DI), AX;   \
+	EACH(CLOSE);                     \
+	ADDQ    $width, DX;              \
+	JMP     strip
 
 DATA one<>+0(SB)/8, $1.0
 GLOBL one<>(SB), RODATA|NOPTR, $8
 
 // func forwardVector(s *Smoother)
-TEXT ·forwardVector(SB), NOSPLIT, $8-8
-	MOVQ   s+0(FP), DI
-	MOVQ   Smoother_Loadings+Matrix_Data(DI), SI
-	MOVQ   Smoother_gains+Matrix_Data(DI), R8
-	MOVQ   Smoother_cov+Matrix_Stride(DI), R9
-	SHLQ   $3, R9
-	MOVQ   Smoother_Moves+Matrix_Data(DI), R10
-	XORQ   R11, R11
-	MOVQ   Smoother_cov+Matrix_Data(DI), R12
-	MOVQ   Smoother_Drift+Matrix_Data(DI), R13
-	MOVQ   Smoother_cov+Matrix_Rows(DI), R14
-	VXORPD Y11, Y11, Y11
-	VXORPD Y14, Y14, Y14
-	VXORPD Y15, Y15, Y15
+TEXT ·forwardVector(SB), NOSPLIT, $136-8
+	MOVQ    s+0(FP), DI
+	MOVQ    Smoother_Loadings+Matrix_Data(DI), SI
+	MOVQ    Smoother_gains+Matrix_Data(DI), R8
+	MOVQ    Smoother_cov+Matrix_Stride(DI), R9
+	SHLQ    $3, R9
+	MOVQ    Smoother_Moves+Matrix_Data(DI), R10
+	XORQ    R11, R11
+	MOVQ    Smoother_cov+Matrix_Data(DI), R12
+	MOVQ    Smoother_Drift+Matrix_Data(DI), R13
+	MOVQ    Smoother_cov+Matrix_Rows(DI), R14
+	VXORPD  Y15, Y15, Y15
+	VMOVUPD Y15, SURPRISE
+	VMOVUPD Y15, ELAPSED
 
 period:
 	MOVQ Smoother_each(DI), AX
 	ADDQ R11, AX
-	MOVQ AX, end-8(SP)
+	MOVQ AX, END
 
 observation:
 	VXORPD Y12, Y12, Y12
 	VXORPD Y13, Y13, Y13
 	XORQ   DX, DX
-
-wide:
-	LEAQ 96(DX), AX
-	CMPQ AX, R9
-	JGT  narrow
-	OPEN(0, Y0, Y3)
-	OPEN(32, Y1, Y4)
-	OPEN(64, Y2, Y5)
-	MOVQ DX, BX
-	XORQ CX, CX
-	PCALIGN $32
-
-wideRow:
-	ROW
-	UPDATE(0, Y0, Y3, Y8)
-	UPDATE(32, Y1, Y4, Y9)
-	UPDATE(64, Y2, Y5, Y10)
-	DOWN(wideRow)
-	LEAQ (R8)(R9*1), BX
-	MOVQ Smoother_mean(DI), AX
-	CLOSE(0, Y3)
-	CLOSE(32, Y4)
-	CLOSE(64, Y5)
-	ADDQ $96, DX
-	JMP  wide
-
-narrow:
-	CMPQ DX, R9
-	JGE  weigh
-	OPEN(0, Y0, Y3)
-	MOVQ DX, BX
-	XORQ CX, CX
-
-narrowRow:
-	ROW
-	UPDATE(0, Y0, Y3, Y8)
-	DOWN(narrowRow)
-	LEAQ (R8)(R9*1), BX
-	MOVQ Smoother_mean(DI), AX
-	CLOSE(0, Y3)
-	ADDQ $32, DX
-	JMP  narrow
+	STRIPS(EACH6, 192, strip6, across6, within6, close6, strip3)
+	STRIPS(EACH3, 96, strip3, across3, within3, close3, strip1)
+	STRIPS(EACH1, 32, strip1, across1, within1, close1, weigh)
 
 weigh:
 	VHADDPD      Y13, Y12, Y0
@@ -134,14 +147,17 @@ weigh:
 	MOVQ         Smoother_surprises(DI), AX
 	VMOVSD       X1, (AX)(R11*8)
 	VBROADCASTSD X0, Y15
-	VBROADCASTSD X1, Y11
-	VXORPD       Y14, Y14, Y14
+	VBROADCASTSD X1, Y1
+	VMOVUPD      Y1, SURPRISE
+	VXORPD       Y1, Y1, Y1
+	VMOVUPD      Y1, ELAPSED
 	ADDQ         R9, SI
 	ADDQ         R9, R8
 	INCQ         R11
-	CMPQ         R11, end-8(SP)
+	CMPQ         R11, END
 	JLT          observation
-	VBROADCASTSD one<>(SB), Y14
+	VBROADCASTSD one<>(SB), Y1
+	VMOVUPD      Y1, ELAPSED
 	ADDQ         R9, R10
 	CMPQ         R11, Smoother_precisions+8(DI)
 	JLT          period
