@@ -88,6 +88,12 @@ func mismatch(err error) string {
 		return err.Error()
 	case wrong.Type.Kind() == reflect.Int:
 		return "must be a whole number, without quotes"
+	case wrong.Type.Kind() == reflect.Float64:
+		return "must be a number, without quotes"
+	case wrong.Type.Kind() == reflect.Bool:
+		return "must be true or false, without quotes"
+	case wrong.Type.Kind() == reflect.Slice:
+		return "must be a list, in square brackets"
 	}
 	return fmt.Sprintf("must be a %s, not a %s", wrong.Type.Kind(), wrong.Value)
 }

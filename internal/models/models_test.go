@@ -135,6 +135,13 @@ func TestTVPVARTakesItsOptionsAndRepeatsItself(t *testing.T) {
 	}
 }
 
+func TestOptionsOfTheWrongTypeSayWhatIsWanted(t *testing.T) {
+	for key, want := range map[string]string{"draws": "a whole number", "k_q": "a number", "drift": "true or false", "impulse_dates": "a list"} {
+		_, err := NewSpec("tvpvar", []Option{{key, json.RawMessage(`"text"`)}})
+		testkit.Fails(t, err, key+" must be "+want)
+	}
+}
+
 func TestExactFitHasNoSpreadAndNoLikelihood(t *testing.T) {
 	f, d := run(t, task("trend", "{}", testkit.Series("2000Q1", 0.1, 0.2, 0.3, 0.4, 0.5)))
 	if testkit.Near(t, "forecast", f.Mean[2], 0.8, 1e-14); f.Density(2).StdDev() != 0 || d.LogLik != nil {
