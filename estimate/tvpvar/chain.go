@@ -13,11 +13,13 @@ type chain struct {
 	b, h   *walk
 	a      []*walk // for each row of A after the first
 
-	// By period and variable: y − Zb, that times A, and exp h.
-	residuals, shocks []float64
-	variances         kernel.Matrix
-	mixture           mixture
-	stretcher         stretcher
+	// By period and variable: y − Zb, that times A, ln(shock² + offset), its component, and exp h.
+	residuals, shocks, logSquares []float64
+	indicators                    []uint8
+	variances                     kernel.Matrix
+
+	mixture, mirror mixture // for all the variables; and for one, as it is and reflected
+	stretcher       stretcher
 
 	roots *roots
 	// If the chain is rejecting explosive paths, stable says that it has found one that is not,
@@ -32,9 +34,10 @@ func newChain(d *design, rejecting bool, random *kernel.Random) *chain {
 	periods, n := d.y.Rows, d.n
 	c := &chain{
 		design: d, random: random, b: newWalk(d.b, periods, n), h: newWalk(d.h, periods, n),
-		residuals: make([]float64, periods*n), shocks: make([]float64, periods*n), variances: kernel.NewMatrix(periods, n),
-		mixture: newMixture(periods * n), roots: newRoots(d), rejecting: rejecting,
-		stretcher: newStretcher(periods, n),
+		residuals: make([]float64, periods*n), shocks: make([]float64, periods*n), logSquares: make([]float64, periods*n),
+		indicators: make([]uint8, periods*n), variances: kernel.NewMatrix(periods, n),
+		mixture: newMixture(periods * n), mirror: newMixture(2 * periods), stretcher: newStretcher(periods, n),
+		roots: newRoots(d), rejecting: rejecting,
 	}
 	c.former = make([]float64, len(c.b.Moves.Data))
 	c.b.startAt(d.b.scale.Data[0] / d.b.df / d.b.cov.Data[0] * math.Exp(random.Normal()))
@@ -64,6 +67,8 @@ func (c *chain) sweep() error {
 	if !c.h.moves {
 		return c.drawConstantVariances()
 	}
+	c.setLogSquares()
+	c.reflect(int(c.random.Uniform() * float64(c.n)))
 	c.drawIndicators()
 	if err := c.drawVolatilities(); err != nil {
 		return err

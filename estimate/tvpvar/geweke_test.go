@@ -187,6 +187,7 @@ func TestSamplersKeepTheJointDistribution(t *testing.T) {
 // originalOrder draws h given indicators that were drawn before b and a changed, as Primiceri (2005) did.
 func originalOrder(c *chain) error {
 	defer c.setVariances()
+	c.setLogSquares()
 	c.drawIndicators()
 	err := errors.Join(c.drawCoefficients(), c.drawRelations())
 	c.setLogSquares()

@@ -1,12 +1,14 @@
 package tvpvar
 
 import (
+	"bytes"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -29,27 +31,25 @@ func TestMixtureHasTheMomentsOfALogChiSquared(t *testing.T) {
 	testkit.Near(t, "variance", square-mean*mean, math.Pi*math.Pi/2, 1e-4)
 }
 
-func TestIndicatorsHaveTheirProbabilities(t *testing.T) {
-	const rounds = 3000
-	c := newChain(gewekeDesign(true, true), false, kernel.NewRandom(problem(1).Rand))
+func TestMixtureGivesItsDensityAndItsIndicatorsProbabilities(t *testing.T) {
+	const size = 50_001
+	x, indicators, random := newMixture(size), make([]uint8, size), kernel.NewRandom(problem(1).Rand)
+	densities := func(r float64) (each []float64) {
+		for _, normal := range components {
+			each = append(each, normal.density(r))
+		}
+		return each
+	}
 	for _, r := range []float64{-200, -9, -3, 0, 1.5, 5, 200} {
-		for j := range c.shocks {
-			c.shocks[j] = math.Exp((r + c.h.mean[0]) / 2)
-		}
-		var counts, want [len(components)]float64
-		for range rounds {
-			c.drawIndicators()
-			for _, s := range c.mixture.indicators {
-				counts[s]++
-			}
-		}
-		total := 0.0
-		for s, normal := range components {
-			want[s] = normal.density(max(-30, min(r, 30)))
-			total += want[s]
-		}
+		copy(x.r, slices.Repeat([]float64{r}, size))
+		x.draw(indicators, random)
+		want := densities(max(-30, min(r, 30))) // further out they all underflow, and the widest is as certain
 		for s := range want {
-			testkit.Near(t, "share", counts[s]/rounds/float64(len(c.shocks)), want[s]/total, 0.008)
+			testkit.Near(t, "share", float64(bytes.Count(indicators, []byte{byte(s)}))/size, want[s]/floats.Sum(want), 0.008)
+		}
+		if x.r[0] = 0; math.Abs(r) < 30 {
+			got := x.logDensities()
+			testkit.Near(t, "log density", got[1]-got[0], math.Log(floats.Sum(want)/floats.Sum(densities(0))), 1e-12)
 		}
 	}
 }

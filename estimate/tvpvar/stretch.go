@@ -70,7 +70,7 @@ func (s *stretcher) factorise(w kernel.Matrix) bool {
 }
 
 func (c *chain) stretch(power, tightness float64) {
-	h, s, x := c.h, &c.stretcher, &c.mixture
+	h, s := c.h, &c.stretcher
 	path, stride := h.path.Data, h.path.Stride
 	clear(s.swings)
 	for i, v := range s.v {
@@ -91,9 +91,9 @@ func (c *chain) stretch(power, tightness float64) {
 		weighted := s.swings[0] / h.cov.Row(i)[i]
 		cross, square := weighted*(h.mean[i]-path[i]), weighted*s.swings[0]
 		for t, swing := range s.swings {
-			normal := &components[x.indicators[t*c.n+i]]
+			normal := &components[c.indicators[t*c.n+i]]
 			weighted = swing / normal.variance
-			cross, square = cross+weighted*(x.logSquares[t*c.n+i]-normal.mean-path[t*stride+i]), square+weighted*swing
+			cross, square = cross+weighted*(c.logSquares[t*c.n+i]-normal.mean-path[t*stride+i]), square+weighted*swing
 		}
 		slope, curve = slope+u*cross, curve+u*u*square
 	}

@@ -3,87 +3,65 @@ package tvpvar
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/vindima/vindima/internal/kernel"
 )
-
-// A component is one normal of the mixture that stands for ln ε².
-type component struct{ weight, mean, variance float64 }
-
-// components are those of Kim, Shephard and Chib (1998, table 4), widest first.
-var components = [...]component{
-	{0.00730, -10.12999 - 1.2704, 5.79596},
-	{0.10556, -3.97281 - 1.2704, 2.61369},
-	{0.00002, -8.56686 - 1.2704, 5.17950},
-	{0.04395, 2.77786 - 1.2704, 0.16735},
-	{0.34001, 0.61942 - 1.2704, 0.64009},
-	{0.24566, 1.79518 - 1.2704, 0.34023},
-	{0.25750, -1.08819 - 1.2704, 1.26261},
-}
-
-// logOdds has a row for each component after the first: the coefficients of 1, r and r² in its log odds
-// against the first, where r = ln ε². The first has the heaviest tails, so no odds can overflow.
-var logOdds = matrixOf(len(components)-1, 3, func(i, power int) float64 {
-	term := func(c component) float64 {
-		constant := math.Log(c.weight) - math.Log(c.variance)/2 - c.mean*c.mean/(2*c.variance)
-		return [...]float64{constant, c.mean / c.variance, -0.5 / c.variance}[power]
-	}
-	return term(components[i+1]) - term(components[0])
-})
-
-// A mixture has a value, or a column, for each period and variable.
-type mixture struct {
-	logSquares, uniforms []float64
-	indicators           []uint8
-	powers, odds         kernel.Matrix
-}
-
-func newMixture(size int) mixture {
-	return mixture{
-		logSquares: make([]float64, size), uniforms: make([]float64, size), indicators: make([]uint8, size),
-		powers: matrixOf(3, size, func(_, _ int) float64 { return 1 }), odds: kernel.NewMatrix(logOdds.Rows, size),
-	}
-}
 
 func (c *chain) setLogSquares() {
 	for j := 0; j < len(c.shocks); j += c.n {
 		for i, offset := range c.offsets {
-			c.mixture.logSquares[j+i] = c.shocks[j+i]*c.shocks[j+i] + offset
+			c.logSquares[j+i] = c.shocks[j+i]*c.shocks[j+i] + offset
 		}
 	}
-	kernel.Log(c.mixture.logSquares, c.mixture.logSquares)
+	kernel.Log(c.logSquares, c.logSquares)
 }
 
 // drawIndicators draws the component that each ln ε² came from.
 func (c *chain) drawIndicators() {
-	c.setLogSquares()
-	x := &c.mixture
-	linear, square := x.powers.Row(1), x.powers.Row(2)
 	for t := range c.y.Rows {
 		for i, h := range c.h.path.Row(t) {
-			r := x.logSquares[t*c.n+i] - h
-			linear[t*c.n+i], square[t*c.n+i] = r, r*r
+			c.mixture.r[t*c.n+i] = c.logSquares[t*c.n+i] - h
 		}
 	}
-	kernel.Mul(x.odds, logOdds, x.powers)
-	kernel.Exp(x.odds.Data, x.odds.Data)
-	kernel.Accumulate(x.odds, x.odds)
-	c.random.Uniforms(x.uniforms)
-	totals := x.odds.Row(x.odds.Rows - 1)
-	for j, u := range x.uniforms {
-		// Counting the signs of differences leaves no branch to mispredict.
-		point := u*(1+totals[j]) - 1
-		passed := math.Float64bits(-point) >> 63
-		for at := j; at < len(x.odds.Data)-x.odds.Stride; at += x.odds.Stride {
-			passed += math.Float64bits(x.odds.Data[at]-point) >> 63
+	c.mixture.draw(c.indicators, c.random)
+}
+
+// reflect proposes to turn one log variance upside down, and to change the sign of its covariances in W.
+//
+// W's posterior is often close to rank one: a common volatility, which each variable may follow or oppose.
+// The other steps take thousands of sweeps to cross between those modes. This is a Metropolis step with the
+// indicators integrated out. Its mirror keeps the sum of the squared, standardised shocks; it is its own
+// inverse, and changes neither volume, nor the density of the steps, nor W's prior.
+func (c *chain) reflect(i int) {
+	h, periods := c.h, c.y.Rows
+	path, stride := h.path.Data[i:], h.path.Stride
+	now, mirrored := c.mirror.r[:periods], c.mirror.r[periods:]
+	for t := range now {
+		now[t], mirrored[t] = c.logSquares[t*c.n+i]-path[t*stride], c.logSquares[t*c.n+i]+path[t*stride]
+	}
+	squares := c.mirror.room
+	kernel.Exp(squares, c.mirror.r)
+	shift := math.Log(floats.Sum(squares[periods:]) / floats.Sum(squares[:periods]))
+	floats.AddConst(-shift, mirrored)
+
+	densities, before, after := c.mirror.logDensities(), path[0]-h.mean[i], shift-path[0]-h.mean[i]
+	gain := floats.Sum(densities[periods:]) - floats.Sum(densities[:periods]) + (before*before-after*after)/(2*h.cov.Row(i)[i])
+	if math.Log(c.random.Uniform()) < gain {
+		for t := range periods {
+			path[t*stride] = shift - path[t*stride]
 		}
-		x.indicators[j] = uint8(passed)
+		for r := range c.n {
+			h.root.Row(r)[i] *= -1
+		}
+		h.square()
 	}
 }
 
 // drawVolatilities draws h and W. Given the indicators, ln(shock² + offset) is h plus a normal error.
 func (c *chain) drawVolatilities() error {
-	for j, s := range c.mixture.indicators {
-		c.h.Values[j], c.h.Noises[j] = c.mixture.logSquares[j]-components[s].mean, components[s].variance
+	for j, s := range c.indicators {
+		c.h.Values[j], c.h.Noises[j] = c.logSquares[j]-components[s].mean, components[s].variance
 	}
 	if err := c.h.drawPath(c.random); err != nil {
 		return err
