@@ -22,7 +22,7 @@ const (
 	dataFile = "simulated_vintages.csv"
 
 	fullChain  = "draws = 50000\nburn = 5000\n"
-	shortChain = "# The demo cuts 50000 draws and a burn of 5000 to these, to be quick. They are too few to rely on.\ndraws = 300\nburn = 100\nthin = 2\n"
+	shortChain = "# The demo cuts 50000 draws and a burn of 5000 to these, to be quick. They are too few to rely on.\ndraws = 150\nburn = 50\nthin = 2\n"
 )
 
 // Make lays out the workspace in dir, which must be new, empty or an earlier
