@@ -15,6 +15,7 @@ import (
 	"github.com/vindima/vindima/estimate/naive"
 	"github.com/vindima/vindima/estimate/sarima"
 	"github.com/vindima/vindima/estimate/smoothing"
+	"github.com/vindima/vindima/estimate/tvpvar"
 )
 
 type kind struct {
@@ -35,6 +36,7 @@ var kinds = map[string]kind{
 
 	"arima":        {1, func() estimate.Model { return &sarima.ARIMA{Order: "auto", Calendar: "none"} }},
 	"holt-winters": {1, func() estimate.Model { return &smoothing.HoltWinters{} }},
+	"tvpvar":       {1, func() estimate.Model { return tvpvar.Default() }},
 }
 
 // Kinds returns the names of the kinds, sorted.
@@ -90,6 +92,12 @@ func mismatch(err error) string {
 		return err.Error()
 	case wrong.Type.Kind() == reflect.Int:
 		return "must be a whole number, without quotes"
+	case wrong.Type.Kind() == reflect.Float64:
+		return "must be a number, without quotes"
+	case wrong.Type.Kind() == reflect.Bool:
+		return "must be true or false, without quotes"
+	case wrong.Type.Kind() == reflect.Slice:
+		return "must be a list, in square brackets"
 	}
 	return fmt.Sprintf("must be a %s, not a %s", wrong.Type.Kind(), wrong.Value)
 }
