@@ -33,6 +33,10 @@ type Problem struct {
 	Variables []series.Series
 	// Steps says how many periods past its own last each variable is to be forecast.
 	Steps []int
+	// Panel holds the series that only inform the model, each under its own transform, and with
+	// daily ones as monthly means. One that has no values at the origin is empty. In names, the
+	// i-th is [Variable](len(Variables) + i).
+	Panel []series.Series
 	// Rand is the only source of randomness that a model may use.
 	Rand *rand.Rand
 	// Shared holds work that other models at this origin may have done. It may be nil.
