@@ -20,6 +20,7 @@ func (r Results) files() (folder, error) {
 		"revisions.csv":        r.ofEachTarget(editionTable),
 		"revision_summary.csv": r.ofEachTarget(RevisionSummaryTable),
 		"transforms.csv":       r.decisionTable(),
+		"left_out.csv":         r.omissionTable(),
 		"failures.csv":         failureTable(r.Failures),
 		"doubts.csv":           failureTable(r.Doubts),
 		"skipped.csv":          remarkTable(r.Skipped),

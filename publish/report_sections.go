@@ -91,6 +91,7 @@ func (p *report) sections() []*section {
 	troubles := &section{ID: "failures", Title: p.Word("Failures and caveats")}
 	troubles.table(scope{}, "failures", true, p.troubleTable(p.Word("Fits that failed"), "failures.csv", p.Failures))
 	troubles.table(scope{}, "doubts", true, p.troubleTable(p.Word("Fits in doubt"), "doubts.csv", p.Doubts))
+	troubles.table(scope{}, "left-out", true, p.leftOutTable())
 	troubles.table(scope{}, "skipped", true, p.remarkList(p.Word("Origins that were skipped"), "skipped.csv", p.Skipped))
 	troubles.table(scope{}, "warnings", true, p.remarkList(p.Word("Origins with stale data"), "warnings.csv", p.Warnings))
 	return slices.DeleteFunc([]*section{now, accuracy, record, densities, robustness, revisions, fits, transforms, troubles}, func(s *section) bool { return len(s.Figures) == 0 })

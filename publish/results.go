@@ -22,6 +22,7 @@ type Results struct {
 	Warnings  []Remark   // origins that were served, with a caveat
 	Doubts    []Failure  // fits that gave a forecast, and a reason to doubt it
 	Decisions []Decision // by origin
+	LeftOut   []Omission // by origin
 
 	// The rest serves the report.
 	Language         string // one of the [Languages], or "" for English

@@ -89,7 +89,7 @@ func shown(ctx context.Context, kind string) [][]string {
 func TestTheDemosReportInABrowser(t *testing.T) {
 	dir := t.TempDir()
 	ctx := browse(t, dir)
-	vindima(t, dir, "demo", ".")
+	vindima(t, dir, "demo", ".", "--only", "gdp-inflation-selic")
 	accuracy := testkit.ReadCSV(filepath.Join(dir, "out/gdp-inflation-selic/accuracy.csv"))
 	testkit.Must(0, chromedp.Do(ctx, chromedp.Navigate(fileURL(filepath.Join(dir, "out/index.html")))))
 	if rows := shown(ctx, "health"); len(rows) != 3 {

@@ -20,7 +20,8 @@ import (
 // A Backtest is one study over one snapshot of the store.
 type Backtest struct {
 	study    *study.Study
-	inputs   []string // the series that its models read
+	inputs   []string // the series that its models' variables read
+	reads    []string // and those of their panels
 	snapshot *vintages.Snapshot
 	ledger   ledger
 	now      func() time.Time
@@ -40,7 +41,7 @@ func New(ctx context.Context, s *study.Study, store *vintages.Store, snapshot *v
 		return nil, fmt.Errorf("the store has no vintage of %s; add it with `vindima fetch` or `vindima import FILE`", strings.Join(missing, ", "))
 	}
 	return &Backtest{
-		study: s, inputs: s.Inputs(), snapshot: snapshot, ledger: ledger{store, s.Name}, now: now, today: series.DateOf(now()), attempted: map[models.Key]bool{},
+		study: s, inputs: s.Inputs(), reads: s.Reads(), snapshot: snapshot, ledger: ledger{store, s.Name}, now: now, today: series.DateOf(now()), attempted: map[models.Key]bool{},
 	}, nil
 }
 

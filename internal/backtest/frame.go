@@ -27,6 +27,7 @@ type frame struct {
 // A setup is one set of variables in a frame, ready for all the models that use it.
 type setup struct {
 	frame   *frame
+	panel   panel
 	basis   series.Basis
 	failure error // why no model can be fitted; the fields below are then unset
 	inputs  *models.Inputs
@@ -54,7 +55,7 @@ func (e *emptyError) Error() string {
 }
 
 func (b *Backtest) frame(ctx context.Context, snapshot *vintages.Snapshot, origin series.Date) (*frame, error) {
-	view, err := asof.Read(ctx, snapshot, b.inputs, origin)
+	view, err := asof.Read(ctx, snapshot, b.reads, origin)
 	return &frame{b.study, origin, view, map[*study.Set]*setup{}}, err
 }
 
@@ -83,14 +84,15 @@ func (f *frame) eval(d study.Definition) (series.Series, error) {
 func (f *frame) setup(set *study.Set) *setup {
 	s := f.setups[set]
 	if s == nil {
-		s = &setup{frame: f, basis: f.view.Basis(set.Series())}
-		s.inputs, s.aims, s.failure = f.prepare(set)
+		s = &setup{frame: f, panel: f.panel(set.Panel)}
+		s.basis = f.view.Basis(append(set.Series(), s.panel.series()...))
+		s.inputs, s.aims, s.failure = f.prepare(set, s.panel.values)
 		f.setups[set] = s
 	}
 	return s
 }
 
-func (f *frame) prepare(set *study.Set) (inputs *models.Inputs, aims []aim, err error) {
+func (f *frame) prepare(set *study.Set, panel []series.Series) (inputs *models.Inputs, aims []aim, err error) {
 	variables, steps := make([]series.Series, len(set.Variables)), make([]int, len(set.Variables))
 	for i, v := range set.Variables {
 		if variables[i], err = f.eval(v); err != nil {
@@ -118,7 +120,7 @@ func (f *frame) prepare(set *study.Set) (inputs *models.Inputs, aims []aim, err 
 		}
 		aims = append(aims, a)
 	}
-	return models.NewInputs(variables, steps), aims, nil
+	return models.NewInputs(variables, steps, panel...), aims, nil
 }
 
 // unserved reports whether the setup failed for want of data at the origin.

@@ -49,6 +49,7 @@ func (b *Backtest) collate(sheets []sheet, names []string) publish.Results {
 		if s.note(&r); s.skipped == "" {
 			served = append(served, s)
 		}
+		r.LeftOut = append(r.LeftOut, s.leftOut...)
 		for _, d := range s.decisions {
 			r.Decisions = append(r.Decisions, publish.Decision{
 				Origin: s.origin, Expression: d.Expr, Transform: d.Transform, Adjusted: d.Adjusted, Differences: d.Differences,

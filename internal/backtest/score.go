@@ -9,6 +9,7 @@ import (
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/evaluate"
 	"github.com/vindima/vindima/internal/study"
+	"github.com/vindima/vindima/publish"
 	"github.com/vindima/vindima/series"
 	"github.com/vindima/vindima/transform/expr"
 )
@@ -51,6 +52,7 @@ type sheet struct {
 	entries   []entry
 	histories map[string]series.Series // the targets as they were known
 	decisions []expr.Decision
+	leftOut   []publish.Omission
 }
 
 // An entry is one model's forecasts at one origin, or why it has none.
@@ -136,7 +138,7 @@ func (s scoring) score(ctx context.Context, origin series.Date) (sheet, error) {
 	if err != nil {
 		return sheet{}, err
 	}
-	out := sheet{p, make([]entry, len(p.slots), len(p.slots)+len(s.combiners)), map[string]series.Series{}, nil}
+	out := sheet{plan: p, entries: make([]entry, len(p.slots), len(p.slots)+len(s.combiners)), histories: map[string]series.Series{}}
 	found := map[*setup][]*evaluate.Outturn{}
 	for i := range p.slots {
 		slot, e := &p.slots[i], &out.entries[i]
@@ -157,7 +159,8 @@ func (s scoring) score(ctx context.Context, origin series.Date) (sheet, error) {
 			if found[slot.setup], err = slot.setup.outturns(ctx, s.finders); err != nil {
 				return out, err
 			}
-			out.record(slot.setup.frame, slot.model.Set.Variables...)
+			out.record(slot.setup.frame, slices.Concat(slot.model.Set.Variables, slot.setup.panel.used)...)
+			out.omit(slot.setup.panel.leftOut)
 			for _, a := range slot.setup.aims {
 				out.histories[s.study.Targets[a.target].Name] = a.history
 				out.record(slot.setup.frame, s.study.Targets[a.target])

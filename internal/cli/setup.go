@@ -4,6 +4,7 @@ import (
 	"context"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -52,11 +53,12 @@ Ready-made studies: ` + strings.Join(workspace.ReadyMade(), ", "),
 }
 
 func (a *app) demoCommand() *cobra.Command {
-	return a.withFormat(&cobra.Command{
+	var only []string
+	command := a.withFormat(&cobra.Command{
 		Use:   "demo [DIR]",
-		Short: "Run a study on a simulated economy, and print the tables",
+		Short: "Run the ready-made studies on a simulated economy, and print the tables",
 		Long: `Make a workspace on a seeded, simulated economy whose GDP is revised as IBGE's is,
-run the study ` + demo.Study + ` on it, and print the tables.
+run the ready-made studies on it, and print the tables.
 DIR must be new, empty or an earlier demo. It is vindima-demo by default.`,
 		Args: arguments(0, 1),
 		RunE: func(command *cobra.Command, args []string) error {
@@ -65,7 +67,7 @@ DIR must be new, empty or an earlier demo. It is vindima-demo by default.`,
 			} else if !command.Flags().Changed("directory") {
 				a.dir = "vindima-demo"
 			}
-			file, err := demo.Make(a.dir)
+			file, err := demo.Make(a.dir, only)
 			if err != nil {
 				return err
 			}
@@ -76,13 +78,17 @@ DIR must be new, empty or an earlier demo. It is vindima-demo by default.`,
 			if err := load(command, []string{file}); err != nil {
 				return err
 			}
-			if err := a.run(command.Context(), schedules.Run{Backfill: true, Publish: true}); err != nil {
+			if err := a.run(command.Context(), schedules.Run{Backfill: true, Publish: true, Studies: only}); err != nil {
 				return err
 			}
 			a.notef("")
-			a.notef("The report: %s", filepath.Join(workspace.OutFolder(a.dir), demo.Study, "index.html"))
-			a.notef("All of this is simulated. Try: %s -C %s revisions 'pct(simulated_gdp_sa)'", os.Args[0], a.dir)
+			a.notef("All of this is simulated. Open the reports: %s", filepath.Join(workspace.OutFolder(a.dir), "index.html"))
+			if len(only) == 0 || slices.Contains(only, demo.Studies()[0]) {
+				a.notef("Then try: %s -C %s revisions 'pct(simulated_gdp_sa)'", os.Args[0], a.dir)
+			}
 			return nil
 		},
 	})
+	command.Flags().StringSliceVar(&only, "only", nil, "only the studies `A,B`, of "+strings.Join(demo.Studies(), ", "))
+	return command
 }

@@ -7,27 +7,35 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/vindima/vindima/internal/usage"
 	"github.com/vindima/vindima/internal/workspace"
 	"github.com/vindima/vindima/publish"
+	"github.com/vindima/vindima/series"
 )
 
-const (
-	// Study is the ready-made study that the demo runs.
-	Study = "gdp-inflation-selic"
-	// prefix labels the series wherever their names show, and keeps real ones from being stored under them.
-	prefix   = "simulated_"
-	dataFile = "simulated_vintages.csv"
+const dataFile = "simulated_vintages.csv"
 
-	fullChain  = "draws = 50000\nburn = 5000\n"
-	shortChain = "# The demo cuts 50000 draws and a burn of 5000 to these, to be quick. They are too few to rely on.\ndraws = 150\nburn = 50\nthin = 2\n"
-)
+var parts = []part{
+	macro,
+}
 
-// Make lays out the workspace in dir, which must be new, empty or an earlier
-// demo, and returns the file of vintages to import.
-func Make(dir string) (string, error) {
+// Studies returns the ready-made studies that the demo runs.
+func Studies() (names []string) {
+	for _, p := range parts {
+		names = append(names, p.study)
+	}
+	return names
+}
+
+// Make lays out a workspace for the named [Studies], or for all, in dir, which must
+// be new, empty or an earlier demo. It returns the file of vintages to import.
+func Make(dir string, only []string) (string, error) {
+	for _, name := range only {
+		if !slices.Contains(Studies(), name) {
+			return "", usage.Unknown("study", name, Studies())
+		}
+	}
 	path := filepath.Join(dir, dataFile)
 	entries, err := os.ReadDir(dir)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -39,25 +47,20 @@ func Make(dir string) (string, error) {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return "", err
 	}
-	releases := economy()
-	if err := publish.WriteFile(path, publish.ReleaseTable(slices.Values(releases)).WriteCSV); err != nil {
+	kit := workspace.Kit{Studies: map[string][]byte{}}
+	var all []series.Release
+	for _, p := range parts {
+		if len(only) == 0 || slices.Contains(only, p.study) {
+			releases, err := p.addTo(&kit)
+			if err != nil {
+				return "", err
+			}
+			all = append(all, releases...)
+		}
+	}
+	if err := publish.WriteFile(path, publish.ReleaseTable(slices.Values(all)).WriteCSV); err != nil {
 		return "", err
 	}
-	kit, err := simulatedKit()
-	if err == nil {
-		_, err = workspace.Init(dir, kit)
-	}
+	_, err = workspace.Init(dir, kit)
 	return path, err
-}
-
-// simulatedKit is the ready-made study, pointed at the simulated series, labelled so, and with short chains.
-func simulatedKit() (workspace.Kit, error) {
-	kit, err := workspace.NewKit([]string{Study}, nil)
-	edits := []string{`title = "`, "simulated = true\ntitle = \"Simulated economy: ", fullChain, shortChain}
-	for i, entry := range kit.Catalogue {
-		edits = append(edits, entry.Name, prefix+entry.Name)
-		kit.Catalogue[i] = workspace.Entry{Name: prefix + entry.Name, Title: "Simulated: " + entry.Title, Rule: entry.Rule}
-	}
-	kit.Studies[Study] = []byte(strings.NewReplacer(edits...).Replace(string(kit.Studies[Study])))
-	return kit, err
 }

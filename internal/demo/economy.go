@@ -17,6 +17,11 @@ const (
 	quarters         = 4 * (lastYear - firstYear + 1)
 )
 
+var macro = part{study: "gdp-inflation-selic", prefix: "simulated_", releases: economy, edits: []string{
+	"draws = 50000\nburn = 5000\n",
+	"# The demo cuts 50000 draws and a burn of 5000 to these, to be quick. They are too few to rely on.\ndraws = 150\nburn = 50\nthin = 2\n",
+}}
+
 // economy returns every release of the simulated economy. The seed is fixed.
 func economy() []series.Release {
 	random := rand.New(rand.NewPCG(1996, 2025))
@@ -24,8 +29,8 @@ func economy() []series.Release {
 	months := series.Monthly.Period(12 * firstYear)
 	published := series.NewDate(lastYear+1, 1, 10)
 	return append(gdpVintages(growth, random),
-		series.Release{Name: prefix + "ipca", Vintage: published, Series: rounded(months, inflation)},
-		series.Release{Name: prefix + "selic_annual", Vintage: published, Series: rounded(months, rate)})
+		series.Release{Name: "ipca", Vintage: published, Series: rounded(months, inflation)},
+		series.Release{Name: "selic_annual", Vintage: published, Series: rounded(months, rate)})
 }
 
 // truth simulates quarterly growth, which tight money slows; monthly inflation,
@@ -72,7 +77,7 @@ func gdpVintages(growth []float64, random *rand.Rand) []series.Release {
 			day++
 		}
 		if last >= 4*(firstVintageYear-firstYear)-1 {
-			releases = append(releases, series.Release{Name: prefix + "gdp_sa", Vintage: day, Series: rounded(first, levels)})
+			releases = append(releases, series.Release{Name: "gdp_sa", Vintage: day, Series: rounded(first, levels)})
 		}
 	}
 	return releases

@@ -23,24 +23,29 @@ type kind struct {
 	version int
 	// defaults returns a pointer to the options as they are when a study gives none.
 	defaults func() estimate.Model
+	// panel says that it takes the key panel.
+	panel bool
 }
 
 var oneLag = autoreg.Options{Lags: autoreg.Lags{Order: 1}}
 
 var kinds = map[string]kind{
-	"rw":    {1, func() estimate.Model { return &naive.RandomWalk{} }},
-	"mean":  {1, func() estimate.Model { return &naive.Mean{} }},
-	"trend": {1, func() estimate.Model { return &naive.Trend{} }},
-	"ar":    {1, func() estimate.Model { return &autoreg.AR{Options: oneLag} }},
-	"var":   {1, func() estimate.Model { return &autoreg.VAR{Options: oneLag} }},
+	"rw":    {version: 1, defaults: func() estimate.Model { return &naive.RandomWalk{} }},
+	"mean":  {version: 1, defaults: func() estimate.Model { return &naive.Mean{} }},
+	"trend": {version: 1, defaults: func() estimate.Model { return &naive.Trend{} }},
+	"ar":    {version: 1, defaults: func() estimate.Model { return &autoreg.AR{Options: oneLag} }},
+	"var":   {version: 1, defaults: func() estimate.Model { return &autoreg.VAR{Options: oneLag} }},
 
-	"arima":        {1, func() estimate.Model { return &sarima.ARIMA{Order: "auto", Calendar: "none"} }},
-	"holt-winters": {1, func() estimate.Model { return &smoothing.HoltWinters{} }},
-	"tvpvar":       {1, func() estimate.Model { return tvpvar.Default() }},
+	"arima":        {version: 1, defaults: func() estimate.Model { return &sarima.ARIMA{Order: "auto", Calendar: "none"} }},
+	"holt-winters": {version: 1, defaults: func() estimate.Model { return &smoothing.HoltWinters{} }},
+	"tvpvar":       {version: 1, defaults: func() estimate.Model { return tvpvar.Default() }},
 }
 
 // Kinds returns the names of the kinds, sorted.
 func Kinds() []string { return slices.Sorted(maps.Keys(kinds)) }
+
+// TakesPanel reports whether one of the [Kinds] reads a panel besides its variables.
+func TakesPanel(kind string) bool { return kinds[kind].panel }
 
 // OptionKeys returns the keys that one of the [Kinds] takes, sorted.
 func OptionKeys(kind string) []string {

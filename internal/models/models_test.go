@@ -208,7 +208,7 @@ func (s sampler) Fit(_ context.Context, p estimate.Problem) (estimate.Result, er
 }
 
 func TestKeySeedsTheFitAndAPanicIsAFailure(t *testing.T) {
-	kinds["sampler"] = kind{1, func() estimate.Model { return &sampler{} }}
+	kinds["sampler"] = kind{version: 1, defaults: func() estimate.Model { return &sampler{} }}
 	defer delete(kinds, "sampler")
 	draw := func(value float64) float64 {
 		f, _ := run(t, task("sampler", "{}", testkit.Series("2000", value)))

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -15,21 +16,26 @@ import (
 // A Key identifies a fit by all that it depends on, and seeds its random numbers.
 type Key [sha256.Size]byte
 
-// Inputs are a model's variables and the steps asked for. The models of a grid share them.
+// Inputs are a model's variables, the steps asked for and its panel. The models of a grid share them.
 type Inputs struct {
 	variables []series.Series
 	steps     []int
+	panel     []series.Series
 	digest    [sha256.Size]byte
 }
 
-// NewInputs hashes the variables and steps once, for any number of tasks.
-func NewInputs(variables []series.Series, steps []int) *Inputs {
+// NewInputs hashes them once, for any number of tasks.
+func NewInputs(variables []series.Series, steps []int, panel ...series.Series) *Inputs {
 	var data []byte
 	for i, v := range variables {
 		digest := v.Digest()
 		data = binary.LittleEndian.AppendUint32(append(data, digest[:]...), uint32(steps[i]))
 	}
-	return &Inputs{variables, steps, sha256.Sum256(data)}
+	for _, member := range panel {
+		digest := member.Digest()
+		data = binary.LittleEndian.AppendUint32(append(data, digest[:]...), math.MaxUint32) // which no variable's steps are
+	}
+	return &Inputs{variables, steps, panel, sha256.Sum256(data)}
 }
 
 // A Task is one fit to compute. It has no name, origin or workspace.
@@ -51,7 +57,7 @@ func (t Task) Run(ctx context.Context, shared *estimate.Shared) (Outcome, error)
 		return Outcome{}, err
 	}
 	outcome, err := attempt(ctx, model, estimate.Problem{
-		Variables: t.Inputs.variables, Steps: t.Inputs.steps, Rand: rand.New(rand.NewChaCha8(t.Key())), Shared: shared,
+		Variables: t.Inputs.variables, Steps: t.Inputs.steps, Panel: t.Inputs.panel, Rand: rand.New(rand.NewChaCha8(t.Key())), Shared: shared,
 	})
 	if err != nil {
 		return Outcome{Failure: err.Error()}, ctx.Err()

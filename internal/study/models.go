@@ -16,7 +16,7 @@ import (
 type Model struct {
 	Name string
 	Spec models.Spec
-	Set  *Set // shared by the models with the same variables
+	Set  *Set // shared by the models with the same variables and panel
 	// Nests names the smaller model that the study says is a special case of this one, if any.
 	Nests string
 
@@ -84,6 +84,9 @@ func (s *Study) readModels(table *tomltree.Node) error {
 func keysOf(kind string) []string {
 	if kind == CombineKind {
 		return combinationKeys
+	}
+	if models.TakesPanel(kind) {
+		return append(models.OptionKeys(kind), "panel", "variables")
 	}
 	return append(models.OptionKeys(kind), "variables")
 }
@@ -154,11 +157,17 @@ func readKind(table *tomltree.Node) (string, error) {
 func (r *modelReader) configure(m *Model, kind string, settings []*tomltree.Node, table *tomltree.Node) (err error) {
 	variables := r.study.Variables
 	var options []models.Option
+	var panel *tomltree.Node
 	for _, n := range settings {
-		if n.Key != "variables" {
+		switch n.Key {
+		case "panel":
+			panel = n
+		case "variables":
+			if variables, err = r.readVariables(n); err != nil {
+				return err
+			}
+		default:
 			options = append(options, models.Option{Key: n.Key, Value: n})
-		} else if variables, err = r.readVariables(n); err != nil {
-			return err
 		}
 	}
 	if m.Spec, err = models.NewSpec(kind, options); err != nil {
@@ -170,8 +179,17 @@ func (r *modelReader) configure(m *Model, kind string, settings []*tomltree.Node
 		return table.Errorf("%w", err)
 	}
 	key := fmt.Sprintf("%q", names(variables))
+	if panel != nil {
+		text, _ := panel.MarshalJSON() // readPanel refuses all but text
+		key += string(text)
+	}
 	if r.sets[key] == nil {
 		r.sets[key] = r.study.newSet(variables)
+		if panel != nil {
+			if r.sets[key].Panel, err = r.panelOf(panel, r.sets[key]); err != nil {
+				return err
+			}
+		}
 	}
 	if m.Set = r.sets[key]; !slices.ContainsFunc(m.Set.Routes, func(route *expr.Route) bool { return route != nil }) {
 		return table.Errorf("the variables of %s reach no target; add a variable to it, or a target to [targets]", m.Name)

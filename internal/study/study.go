@@ -12,7 +12,6 @@ import (
 	"github.com/vindima/vindima/internal/tomltree"
 	"github.com/vindima/vindima/publish"
 	"github.com/vindima/vindima/series"
-	"github.com/vindima/vindima/transform/expr"
 )
 
 // A Study is one forecasting exercise.
@@ -36,7 +35,7 @@ type Study struct {
 	Schedule timetable.Timetable
 	FitLimit time.Duration
 
-	dialect expr.Dialect
+	context Context
 }
 
 // An Outturn says which view a forecast is scored in.
@@ -47,18 +46,18 @@ type Outturn struct {
 
 const maxHorizon = 1000
 
-// Parse reads the study of the given name, whose expressions name no settings. file names the data in errors.
+// Parse reads the study of the given name, which names no settings or panels. file names the data in errors.
 func Parse(name, file string, data []byte) (*Study, error) {
-	return ParseIn(expr.Dialect{}, name, file, data)
+	return ParseIn(Context{}, name, file, data)
 }
 
-// ParseIn is [Parse] in a workspace's dialect.
-func ParseIn(dialect expr.Dialect, name, file string, data []byte) (*Study, error) {
+// ParseIn is [Parse] in a workspace.
+func ParseIn(context Context, name, file string, data []byte) (*Study, error) {
 	root, err := tomltree.Parse(file, data)
 	if err != nil {
 		return nil, err
 	}
-	s := &Study{Name: name, dialect: dialect}
+	s := &Study{Name: name, context: context}
 	// In order of dependence. The example is for a key that is required.
 	keys := []struct {
 		key     string

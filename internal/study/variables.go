@@ -39,7 +39,7 @@ func (s *Study) readDefinitions(table *tomltree.Node) ([]Definition, error) {
 		if err != nil {
 			return nil, err
 		}
-		e, err := ParseExpr(s.dialect, text)
+		e, err := ParseExpr(s.context.Dialect, text)
 		if err != nil {
 			return nil, n.Errorf("%s: %w", n.Key, err)
 		}
@@ -82,6 +82,7 @@ func (s *Study) checkTargets() error {
 // A Set is the variables of one or more models.
 type Set struct {
 	Variables []Definition
+	Panel     []Member
 	Routes    []*expr.Route // to each of the study's targets; nil for those out of reach
 }
 
@@ -97,8 +98,14 @@ func (s *Study) newSet(variables []Definition) *Set {
 	return set
 }
 
-// Names returns the names of the variables, in order.
-func (s *Set) Names() []string { return names(s.Variables) }
+// Names returns the names of the variables, and then of the panel's members.
+func (s *Set) Names() []string {
+	all := names(s.Variables)
+	for _, m := range s.Panel {
+		all = append(all, m.Name)
+	}
+	return all
+}
 
 // Series returns the series that the variables read, sorted.
 func (s *Set) Series() []string {
@@ -118,15 +125,29 @@ func names(definitions []Definition) []string {
 	return all
 }
 
-// Inputs returns the series that the study's models read, sorted.
-func (s *Study) Inputs() []string {
-	used, seen := &Set{}, map[*Set]bool{}
+// used returns the variables of the study's models, and the members of their panels.
+func (s *Study) used() (variables, members []Definition) {
+	seen := map[*Set]bool{}
 	for _, m := range s.Models {
 		if !seen[m.Set] {
-			seen[m.Set], used.Variables = true, append(used.Variables, m.Set.Variables...)
+			seen[m.Set], variables = true, append(variables, m.Set.Variables...)
+			for _, member := range m.Set.Panel {
+				members = append(members, member.Definition)
+			}
 		}
 	}
-	return used.Series()
+	return variables, members
+}
+
+// Inputs returns the series that the variables of the study's models read, sorted.
+func (s *Study) Inputs() []string {
+	variables, _ := s.used()
+	return (&Set{Variables: variables}).Series()
+}
+
+// Reads returns the [Study.Inputs] and the series of the panels, which a view may lack, sorted.
+func (s *Study) Reads() []string {
+	return (&Set{Variables: slices.Concat(s.used())}).Series()
 }
 
 // Series returns the [Study.Inputs] and the series whose releases are the origins.
@@ -140,7 +161,8 @@ func (s *Study) Series() []string {
 
 // CheckSeries reports the first series that the study names and that is not known.
 func (s *Study) CheckSeries(known []string) error {
-	for _, d := range slices.Concat(s.Variables, s.Targets) {
+	_, members := s.used()
+	for _, d := range slices.Concat(s.Variables, s.Targets, members) {
 		if err := usage.CheckSeries(d.Expr.Names(), known); err != nil {
 			return d.at.Errorf("%w", err)
 		}

@@ -10,8 +10,10 @@ import (
 	"strings"
 
 	"github.com/vindima/vindima/ingest/delimited"
+	"github.com/vindima/vindima/internal/study"
 	"github.com/vindima/vindima/internal/usage"
 	"github.com/vindima/vindima/publish"
+	"github.com/vindima/vindima/transform/expr"
 	"github.com/vindima/vindima/vintages"
 )
 
@@ -46,6 +48,15 @@ func (c Catalogue) Names() (names []string) {
 		names = append(names, entry.Name)
 	}
 	return names
+}
+
+// context returns what studies may name. The catalogue was read from file.
+func (c Catalogue) context(file string, dialect expr.Dialect) study.Context {
+	context := study.Context{Dialect: dialect}
+	for _, e := range c {
+		context.Catalogue = append(context.Catalogue, study.Listing{Series: e.Name, Transform: e.Transform, Panels: strings.Fields(e.Panels), At: fmt.Sprintf("%s:%d", file, e.line)})
+	}
+	return context
 }
 
 // Table returns the catalogue as series.csv has it.

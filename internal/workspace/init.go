@@ -14,6 +14,7 @@ import (
 	"github.com/vindima/vindima/internal/study"
 	"github.com/vindima/vindima/internal/usage"
 	"github.com/vindima/vindima/publish"
+	"github.com/vindima/vindima/transform/expr"
 )
 
 // ReadyMade returns the names of the embedded studies.
@@ -52,11 +53,11 @@ func NewKit(names, further []string) (Kit, error) {
 		if err != nil {
 			return kit, err
 		}
-		s, err := study.Parse(name, file, text)
+		s, err := study.ParseIn(kit.Catalogue.context(catalogueFile, expr.Dialect{}), name, file, text)
 		if err != nil {
 			return kit, err
 		}
-		kit.Studies[name], needed = text, append(needed, s.Series()...)
+		kit.Studies[name], needed = text, slices.Concat(needed, s.Series(), s.Reads())
 	}
 	kit.Catalogue = slices.DeleteFunc(kit.Catalogue, func(e Entry) bool {
 		return !slices.ContainsFunc(append(strings.Fields(e.Panels), e.Name), func(name string) bool { return slices.Contains(needed, name) })

@@ -175,7 +175,7 @@ func (w *Workspace) Studies(ctx context.Context, snapshot *vintages.Snapshot, na
 		if err != nil {
 			return nil, err
 		}
-		s, err := study.ParseIn(w.Dialect, name, studyPath(w.dir, name), data)
+		s, err := study.ParseIn(w.Catalogue.context(filepath.Join(w.dir, catalogueFile), w.Dialect), name, studyPath(w.dir, name), data)
 		if err == nil {
 			err = s.CheckSeries(known)
 		}

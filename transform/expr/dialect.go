@@ -8,6 +8,15 @@ import (
 type Dialect struct {
 	// Seasonal has the settings that sa(x, "NAME") can name.
 	Seasonal map[string]Seasonal
+
+	word    string
+	meaning *Expr
+}
+
+// With returns the dialect in which a word stands for an expression.
+func (d Dialect) With(word string, meaning *Expr) Dialect {
+	d.word, d.meaning = word, meaning
+	return d
 }
 
 // Seasonal says how to adjust a series.

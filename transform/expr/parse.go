@@ -103,6 +103,9 @@ func (d Dialect) build(tree ast.Expr) (*Expr, error) {
 	case *ast.ParenExpr:
 		return d.build(t.X)
 	case *ast.Ident:
+		if t.Name == d.word {
+			return d.meaning, nil
+		}
 		return leaf(t.Name), nil
 	case *ast.BasicLit:
 		value, err := strconv.ParseFloat(t.Value, 64)

@@ -180,6 +180,8 @@ var portuguese = map[string]string{
 	"Transform":                                               "Transformação",
 	"Adjusted":                                                "Dessazonalizada",
 	"Differences":                                             "Diferenças",
+	"Series left out of the panel":                            "Séries excluídas do painel",
+	"left_out.csv has every origin.":                          "left_out.csv traz todas as origens.",
 	"Flips":                                                   "Mudanças",
 	"Last flip":                                               "Última mudança",
 	"yes":                                                     "sim",
