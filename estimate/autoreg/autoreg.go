@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/lagged"
 	"github.com/vindima/vindima/internal/regress"
 )
 
@@ -57,8 +58,9 @@ func (o Options) fit(p estimate.Problem, variables []int) (estimate.Result, erro
 		steps[i] = p.Steps[v]
 	}
 	return estimate.Result{
-		Forecast: forecast(sample, ols, order, steps), Parameters: parameters(ols, order, variables),
-		LogLik: ols.LogLik, Converged: true, Stop: estimate.ClosedForm,
+		Forecast:   lagged.VAR(ols.Coefficients).Forecast(sample.Columns, ols.Shocks, lagged.Reach{Ahead: sample.Ahead, Steps: steps}),
+		Parameters: parameters(ols, order, variables),
+		LogLik:     ols.LogLik, Converged: true, Stop: estimate.ClosedForm,
 	}, nil
 }
 
