@@ -148,7 +148,7 @@ type step struct {
 
 func TestAHundredKillsLoseNothing(t *testing.T) {
 	t.Parallel()
-	calm, files, steps := simulatedWorkspace(t, 20), t.TempDir(), []step{{out: map[string]string{}}}
+	calm, files, steps := simulatedWorkspace(t, 4), t.TempDir(), []step{{out: map[string]string{}}}
 	binary()
 	for year := 2015; year < 2019; year++ {
 		write(files, fmt.Sprint(year, ".csv"), simulatedYear(year, 30))
@@ -160,12 +160,12 @@ func TestAHundredKillsLoseNothing(t *testing.T) {
 	}
 	random, kills := rand.New(rand.NewPCG(9, 9)), map[string]int{}
 	for kills["import"] < 50 || kills["run"] < 50 {
-		dir := simulatedWorkspace(t, 20)
+		dir := simulatedWorkspace(t, 4)
 		for i, after := range steps[1:] {
 			for before, attempt, acknowledged := steps[i], 0, false; !acknowledged; attempt++ {
 				p := start(t.Context(), dir, after.args...)
-				if attempt < 8 && kills[after.args[0]] < 50 {
-					time.Sleep(time.Duration(random.Float64() * float64(after.took)))
+				if attempt < 14 && kills[after.args[0]] < 50 { // each is later than the last, so that they cover the command
+					time.Sleep(time.Duration((float64(attempt) + random.Float64()) / 14 * float64(after.took)))
 					_ = p.Process.Signal(syscall.SIGKILL) // it may have ended
 				}
 				if code := p.code(); code > 0 {

@@ -19,6 +19,10 @@ import (
 // carry takes a forecast of the variables over to the aim's target, at each horizon.
 // The densities are nil if the target is undefined on some draw.
 func (a aim) carry(f estimate.Forecast, horizons []int, key models.Key) (points []float64, densities []series.Density, err error) {
+	if a.places != nil {
+		points, densities = a.carryGiven(f)
+		return points, densities, nil
+	}
 	densities = make([]series.Density, len(horizons))
 	if variable, direct := a.route.Variable(); direct {
 		from, _ := f.Span(variable)

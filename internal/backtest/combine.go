@@ -37,13 +37,15 @@ func (c *combiner) combine(s sheet) (e entry, score func()) {
 		return entry{failure: notComputed}, func() {}
 	}
 	for t, target := range c.study.Targets {
+		before := len(e.forecasts)
 		for h := range c.study.Horizons {
 			now, present, expected := c.gather(s, place{t, h})
 			if present == 0 {
 				if expected > 0 {
 					e.failure = fmt.Sprintf("none of its models gave a forecast of %s", target.Name)
 				}
-				continue
+				e.forecasts, e.densities, e.weights = e.forecasts[:before], e.densities[:before], e.weights[:before]
+				break
 			}
 			weights, informed := c.Weights(now.points, c.known(place{t, h}, s.origin, s.histories[target.Name]))
 			f := now.lead
@@ -79,6 +81,9 @@ func (c *combiner) gather(s sheet, at place) (o occasion, present, expected int)
 			continue
 		}
 		f := e.forecasts[first+at.horizon]
+		if math.IsNaN(f.Point) {
+			continue
+		}
 		if present == 0 {
 			o.lead = f
 		}

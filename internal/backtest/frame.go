@@ -41,6 +41,7 @@ type aim struct {
 	periods    []series.Period // one for each horizon
 	route      *expr.Route
 	projection *expr.Projection
+	places     []int // in a model of the kind external, of each horizon in its forecast
 }
 
 // An emptyError reports an expression that has no values at an origin.
@@ -93,24 +94,22 @@ func (f *frame) setup(set *study.Set) *setup {
 }
 
 func (f *frame) prepare(set *study.Set, panel []series.Series) (inputs *models.Inputs, aims []aim, err error) {
+	if set.Given != nil {
+		return f.prepareGiven(set)
+	}
 	variables, steps := make([]series.Series, len(set.Variables)), make([]int, len(set.Variables))
 	for i, v := range set.Variables {
 		if variables[i], err = f.eval(v); err != nil {
 			return nil, nil, err
 		}
 	}
-	horizons := f.study.Horizons
 	for i, route := range set.Routes {
 		if route == nil {
 			continue
 		}
-		history, err := f.eval(f.study.Targets[i])
+		a, err := f.aim(i, route)
 		if err != nil {
 			return nil, nil, err
-		}
-		a, ahead := aim{target: i, history: history, route: route}, history.Next(horizons[len(horizons)-1])
-		for _, h := range horizons {
-			a.periods = append(a.periods, ahead[h-1])
 		}
 		if a.projection, err = route.Project(f.view.Env, len(variables), a.periods); err != nil {
 			return nil, nil, err
@@ -121,6 +120,20 @@ func (f *frame) prepare(set *study.Set, panel []series.Series) (inputs *models.I
 		aims = append(aims, a)
 	}
 	return models.NewInputs(variables, steps, panel...), aims, nil
+}
+
+// aim finds a target's history, and from that the periods to forecast.
+func (f *frame) aim(target int, route *expr.Route) (aim, error) {
+	history, err := f.eval(f.study.Targets[target])
+	if err != nil {
+		return aim{}, err
+	}
+	horizons := f.study.Horizons
+	a, ahead := aim{target: target, history: history, route: route}, history.Next(horizons[len(horizons)-1])
+	for _, h := range horizons {
+		a.periods = append(a.periods, ahead[h-1])
+	}
+	return a, nil
 }
 
 // unserved reports whether the setup failed for want of data at the origin.

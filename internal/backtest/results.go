@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/vindima/vindima/evaluate"
@@ -80,5 +81,7 @@ func (b *Backtest) collate(sheets []sheet, names []string) publish.Results {
 			}
 		}
 	}
+	// Those are horizons that an external model lacks.
+	r.Forecasts = slices.DeleteFunc(r.Forecasts, func(f evaluate.Forecast) bool { return math.IsNaN(f.Point) })
 	return r
 }

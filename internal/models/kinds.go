@@ -39,6 +39,8 @@ var kinds = map[string]kind{
 	"arima":        {version: 1, defaults: func() estimate.Model { return &sarima.ARIMA{Order: "auto", Calendar: "none"} }},
 	"holt-winters": {version: 1, defaults: func() estimate.Model { return &smoothing.HoltWinters{} }},
 	"tvpvar":       {version: 1, defaults: func() estimate.Model { return tvpvar.Default() }},
+
+	ExternalKind: {version: 1, defaults: func() estimate.Model { return &given{} }},
 }
 
 // Kinds returns the names of the kinds, sorted.

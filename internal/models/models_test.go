@@ -52,9 +52,9 @@ func noise(seed uint64, n int) []float64 {
 // iterative are the kinds that stop near an optimum rather than solve for it. Their packages check them against R.
 var iterative = map[string]bool{"arima": true, "holt-winters": true}
 
-// leastSquaresKinds leaves out the sampler, whose key seeds it. Its own package checks it against a peer and in other units.
+// leastSquaresKinds are those checked here. Every other family's package checks it against a peer and in other units.
 func leastSquaresKinds() []string {
-	return slices.DeleteFunc(Kinds(), func(kind string) bool { return kind == "tvpvar" })
+	return []string{"rw", "mean", "trend", "ar", "var", "arima", "holt-winters"}
 }
 
 // Both sides solve small, well-conditioned least squares directly, so only rounding separates them.

@@ -85,6 +85,9 @@ func keysOf(kind string) []string {
 	if kind == CombineKind {
 		return combinationKeys
 	}
+	if kind == models.ExternalKind {
+		return externalKeys
+	}
 	if models.TakesPanel(kind) {
 		return append(models.OptionKeys(kind), "panel", "variables")
 	}
@@ -118,9 +121,12 @@ func (r *modelReader) read(table *tomltree.Node) error {
 			return table.Errorf("the model's name %q is empty or taken; rename it, or drop the repeated value from its grid", m.Name)
 		}
 		r.taken[m.Name] = true
-		if kind == CombineKind {
+		switch kind {
+		case CombineKind:
 			err = r.combine(m.Name, slices.Concat(fixed, point))
-		} else {
+		case models.ExternalKind:
+			err, r.study.Models = r.external(m, slices.Concat(fixed, point), table), append(r.study.Models, m)
+		default:
 			err, r.study.Models = r.configure(m, kind, slices.Concat(fixed, point), table), append(r.study.Models, m)
 		}
 		if err != nil {

@@ -14,6 +14,8 @@ import (
 type Context struct {
 	Dialect   expr.Dialect
 	Catalogue []Listing
+	// ReadFile returns a file by its path within the workspace. It may be nil.
+	ReadFile func(path string) ([]byte, error)
 }
 
 // A Listing is what the catalogue says about a series' place in panels.

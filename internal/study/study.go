@@ -29,7 +29,8 @@ type Study struct {
 	// Combinations are the models of the kind combine.
 	Combinations []*Combination
 	Evaluation   Evaluation
-	Language     string // "" for the workspace's
+	Files        []string // of the workspace, that it reads besides its own
+	Language     string   // "" for the workspace's
 
 	// Schedule and FitLimit stand in for the workspace's, unless they are zero.
 	Schedule timetable.Timetable

@@ -83,6 +83,7 @@ func (s *Study) checkTargets() error {
 type Set struct {
 	Variables []Definition
 	Panel     []Member
+	Given     []Given       // for each variable, in a model of the kind external
 	Routes    []*expr.Route // to each of the study's targets; nil for those out of reach
 }
 
@@ -125,7 +126,7 @@ func names(definitions []Definition) []string {
 	return all
 }
 
-// used returns the variables of the study's models, and the members of their panels.
+// used returns the variables of the study's models, and the members of their panels with the external paths.
 func (s *Study) used() (variables, members []Definition) {
 	seen := map[*Set]bool{}
 	for _, m := range s.Models {
@@ -133,6 +134,11 @@ func (s *Study) used() (variables, members []Definition) {
 			seen[m.Set], variables = true, append(variables, m.Set.Variables...)
 			for _, member := range m.Set.Panel {
 				members = append(members, member.Definition)
+			}
+			for _, given := range m.Set.Given {
+				if given.Series.Expr != nil {
+					members = append(members, given.Series)
+				}
 			}
 		}
 	}
@@ -145,7 +151,7 @@ func (s *Study) Inputs() []string {
 	return (&Set{Variables: variables}).Series()
 }
 
-// Reads returns the [Study.Inputs] and the series of the panels, which a view may lack, sorted.
+// Reads returns the [Study.Inputs] and the series of the panels and external paths, which a view may lack, sorted.
 func (s *Study) Reads() []string {
 	return (&Set{Variables: slices.Concat(s.used())}).Series()
 }

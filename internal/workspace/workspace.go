@@ -175,7 +175,7 @@ func (w *Workspace) Studies(ctx context.Context, snapshot *vintages.Snapshot, na
 		if err != nil {
 			return nil, err
 		}
-		s, err := study.ParseIn(w.Catalogue.context(filepath.Join(w.dir, catalogueFile), w.Dialect), name, studyPath(w.dir, name), data)
+		s, err := study.ParseIn(w.context(), name, studyPath(w.dir, name), data)
 		if err == nil {
 			err = s.CheckSeries(known)
 		}
@@ -186,6 +186,20 @@ func (w *Workspace) Studies(ctx context.Context, snapshot *vintages.Snapshot, na
 		studies = append(studies, s)
 	}
 	return studies, nil
+}
+
+// context returns what the workspace's studies may name. They can read no file outside its folder.
+func (w *Workspace) context() study.Context {
+	context := w.Catalogue.context(filepath.Join(w.dir, catalogueFile), w.Dialect)
+	context.ReadFile = func(path string) ([]byte, error) {
+		root, err := os.OpenRoot(w.dir)
+		if err != nil {
+			return nil, err
+		}
+		defer root.Close()
+		return root.ReadFile(path)
+	}
+	return context
 }
 
 // studyNames lists the studies of a workspace. Hidden files, such as editors leave, are not studies.
