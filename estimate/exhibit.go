@@ -12,6 +12,8 @@ type Path struct {
 	Values  []float64 // NaN where unknown
 	// Lower and Upper, if set, bound the central 68% of each value.
 	Lower, Upper []float64
+	// Aside keeps it out of the report, as one of too many to draw. The command fit gives it.
+	Aside bool
 }
 
 // A Table is figures that a fit wants shown, such as weights or diagnostics. Any name may hold a [Variable].

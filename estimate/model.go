@@ -41,6 +41,10 @@ type Problem struct {
 	Rand *rand.Rand
 	// Shared holds work that other models at this origin may have done. It may be nil.
 	Shared *Shared
+	// Digest stands for the Variables, Steps and Panel in a key of [Share]. It is zero if unknown.
+	Digest [32]byte
+	// Brief lets a model that is cheap to fit again leave out its parameters, paths and tables.
+	Brief bool
 }
 
 // A Result is a fitted model.
@@ -55,6 +59,8 @@ type Result struct {
 	Tables []Table
 	// Warnings are reasons to doubt the fit, such as poor mixing. The report flags them.
 	Warnings []string
+	// Brief says that it took up [Problem.Brief]. Its forecast and warnings must not depend on that.
+	Brief bool
 }
 
 // A Parameter is one named estimate.

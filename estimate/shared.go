@@ -13,6 +13,9 @@ func Share[K comparable, V any](s *Shared, key K, compute func() (V, error)) (V,
 	if s == nil {
 		return compute()
 	}
-	once, _ := s.results.LoadOrStore(key, sync.OnceValues(compute))
+	once, known := s.results.Load(key)
+	if !known {
+		once, _ = s.results.LoadOrStore(key, sync.OnceValues(compute))
+	}
 	return once.(func() (V, error))()
 }

@@ -16,9 +16,11 @@ type Accuracy struct {
 	LogScore, CRPS  float64
 	DieboldMariano  Test
 
-	Basis         series.Basis // the weakest of the N
-	Own           bool         // scored on its own origins, not those common to all models
-	Late, Rebased int          // how many of the N outturns are
+	Basis series.Basis // the weakest of the N
+	Own   bool         // scored on its own origins, not those common to all models
+	// Hindsight marks a model that was chosen by these very errors, and AgainstHindsight one whose benchmark was.
+	Hindsight, AgainstHindsight bool
+	Late, Rebased               int // how many of the N outturns are
 
 	// ConfidenceP is the model's p-value in the model confidence set: it is in the 90% set from 0.1 up.
 	ConfidenceP float64
@@ -73,6 +75,7 @@ func covered(pit, band float64) float64 {
 func (c cell) compare(model string, own, benchmark, densityBenchmark run) Accuracy {
 	a := summarise(own)
 	a.Target, a.Model, a.Horizon = c.Target, model, c.horizon
+	a.Hindsight, a.AgainstHindsight = c.Combinations[model].Hindsight(), c.Combinations[c.Benchmark].Hindsight()
 	a.RelativeMSFE, a.ConfidenceP, a.LogScoreGain = math.NaN(), math.NaN(), math.NaN()
 	a.DieboldMariano, a.LogScoreTest = untested(""), untested("")
 	if mine, rival := pair(own, benchmark); len(rival) > 0 {

@@ -27,12 +27,14 @@ func (s Settings) lags(n, h int) int {
 }
 
 // An Assessment is what is known of the models beyond their [Accuracy].
-// All but Options is of the [Standing.Featured] models only.
+// All but Grids, Options and Choices is of the [Standing.Featured] models only.
 type Assessment struct {
 	Standings []Standing // one for each contest
 	Tracks    []Track    // by target, horizon and model
 	Breakdown []Part
-	Options   []OptionMean
+	// Grids average the models of each grid, and Options those with each value of each option.
+	Grids, Options []OptionMean
+	Choices        []Choice
 }
 
 // A Standing ranks the models of one target.
@@ -40,7 +42,7 @@ type Standing struct {
 	Target string
 	Models int
 	// Winner has the lowest mean relative MSFE over the horizons, which is Score. Models that were scored
-	// on their own origins come after the rest. With no ratio at all it is the first featured model, and Score is NaN.
+	// on their own origins come after the rest, and those chosen with hindsight last. With no ratio at all it is the first featured model, and Score is NaN.
 	Winner string
 	Score  float64
 	// Featured are the models to show, in order of their claim: the benchmarks, the winner, those
@@ -53,17 +55,23 @@ const mostFeatured = 100
 
 // Assess returns what [Judge] does, and the rest.
 func Assess(contests []Contest, forecasts []Forecast, settings Settings) ([]Accuracy, Assessment) {
-	scored := index(forecasts)
-	var all []Accuracy
+	scored, size := index(forecasts), 0
+	for _, c := range contests {
+		size += len(c.Models) * len(c.Horizons)
+	}
+	all := make([]Accuracy, 0, size)
 	var a Assessment
 	for _, c := range contests {
 		cells, rows := make([]cell, len(c.Horizons)), make([][]Accuracy, len(c.Horizons))
-		for h, horizon := range c.Horizons {
-			cells[h] = c.at(horizon, scored)
-			rows[h] = cells[h].judge()
-			all, a.Options = append(all, rows[h]...), append(a.Options, optionMeans(rows[h], settings.Grid)...)
+		layout := newLayout(c.Models, settings.Grid)
+		for h := range cells {
+			cells[h] = c.at(h, scored)
+			all = cells[h].judge(all)
+			rows[h] = all[len(all)-len(c.Models):]
+			grids, options := layout.means(rows[h])
+			a.Grids, a.Options, a.Choices = append(a.Grids, grids...), append(a.Options, options...), append(a.Choices, cells[h].choices(rows[h])...)
 		}
-		standing, featured := c.rank(rows, settings.Grid)
+		standing, featured := c.rank(rows, layout)
 		a.Standings = append(a.Standings, standing)
 		for h, cell := range cells {
 			for _, i := range featured {
@@ -76,7 +84,7 @@ func Assess(contests []Contest, forecasts []Forecast, settings Settings) ([]Accu
 }
 
 // rank takes the accuracy by horizon and model. It also returns the featured models' indices, in the contest's order.
-func (c Contest) rank(rows [][]Accuracy, grid map[string]GridPoint) (Standing, []int) {
+func (c Contest) rank(rows [][]Accuracy, layout layout) (Standing, []int) {
 	type entry struct {
 		index, tier int
 		score       float64
@@ -94,6 +102,8 @@ func (c Contest) rank(rows [][]Accuracy, grid map[string]GridPoint) (Standing, [
 		}
 		if e.score /= n; n == 0 {
 			e.tier = 2
+		} else if rows[0][i].Hindsight {
+			e.tier = 3
 		}
 		entries[i] = e
 	}
@@ -101,10 +111,10 @@ func (c Contest) rank(rows [][]Accuracy, grid map[string]GridPoint) (Standing, [
 	if len(entries) == 0 {
 		return s, nil
 	}
-	slices.SortStableFunc(entries, func(a, b entry) int { return cmp.Or(cmp.Compare(a.tier, b.tier), cmp.Compare(a.score, b.score)) })
+	slices.SortFunc(entries, func(a, b entry) int { return cmp.Or(a.tier-b.tier, cmp.Compare(a.score, b.score), a.index-b.index) })
 	best := entries[0]
 	claim := func(e entry) int {
-		_, gridded := grid[c.Models[e.index]]
+		gridded := len(layout.places[e.index]) > 0
 		return slices.Index([]bool{c.Models[e.index] == c.Benchmark, e.index == best.index, c.Models[e.index] == c.DensityBenchmark, !gridded, true}, true)
 	}
 	var byClaim [5][]int

@@ -1,9 +1,9 @@
 package evaluate
 
 import (
-	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -21,7 +21,7 @@ func untested(reason string) Test { return Test{math.NaN(), math.NaN(), reason} 
 // fewest is how many values a test needs when those fewer than h apart may be correlated.
 func fewest(h int) int { return max(8, 2*h) }
 
-func tooFew(h int) Test { return untested(fmt.Sprintf("needs %d errors", fewest(h))) }
+func tooFew(h int) Test { return untested("needs " + strconv.Itoa(fewest(h)) + " errors") }
 
 // rounding is the share of the largest value below which a difference is taken for none.
 const rounding = 1e-12

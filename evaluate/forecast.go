@@ -25,6 +25,8 @@ type Forecast struct {
 	Last float64 // the target's value at Known, as of the origin
 	// Makeshift marks a combination that lacked some of its models, or the errors to weight them by.
 	Makeshift bool
+	// Hindsight marks the forecast of a model that was chosen by errors which came later.
+	Hindsight bool
 }
 
 // An Outturn is the value that a forecast is scored against.

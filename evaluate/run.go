@@ -48,12 +48,21 @@ func (r run) misses() []float64 { return r.each((*Forecast).Miss) }
 // reach returns the h for which errors fewer than h apart may be correlated: the horizon, or one more than
 // the most forecasts that were made after one and before its period was known, since those share its shocks.
 func (r run) reach() int {
+	h := r.overlap()
+	for _, f := range r {
+		h = max(h, f.Horizon)
+	}
+	return h
+}
+
+// overlap is the second of those, which is under the horizon when origins are further apart than the target's periods.
+func (r run) overlap() int {
 	h, next := 1, 0
 	for i, f := range r {
 		for next < len(r) && r[next].Known.Compare(f.Period) < 0 {
 			next++
 		}
-		h = max(h, f.Horizon, next-i)
+		h = max(h, next-i)
 	}
 	return h
 }

@@ -16,17 +16,25 @@ type Weighting struct {
 }
 
 const (
-	methodMean    = "mean"
-	methodMedian  = "median"
-	methodInverse = "inverse_msfe"
-	methodBest    = "best"
+	methodMean      = "mean"
+	methodMedian    = "median"
+	methodInverse   = "inverse_msfe"
+	methodBest      = "best"
+	methodHindsight = "hindsight"
 )
 
 // Methods returns the methods of a [Weighting], the default first.
-func Methods() []string { return []string{methodMean, methodMedian, methodInverse, methodBest} }
+func Methods() []string {
+	return []string{methodMean, methodMedian, methodInverse, methodBest, methodHindsight}
+}
 
 // Learns reports whether the weights depend on past errors.
-func (w Weighting) Learns() bool { return w.Method == methodInverse || w.Method == methodBest }
+func (w Weighting) Learns() bool {
+	return w.Method == methodInverse || w.Method == methodBest || w.Hindsight()
+}
+
+// Hindsight reports whether it takes the one best model by all the errors, later ones too, as no forecaster could have.
+func (w Weighting) Hindsight() bool { return w.Method == methodHindsight }
 
 // Weights returns each model's weight, given their forecasts, of which one at least is not NaN, and their errors
 // on each past occasion, oldest first. NaN is a model that gave no forecast. If the method needs
@@ -59,6 +67,9 @@ func (w Weighting) Weights(points []float64, past [][]float64) (weights []float6
 		for _, i := range present {
 			weights[i] = 1
 		}
+	}
+	if w.Hindsight() { // the first of those that tie
+		clear(weights[slices.Index(weights, 1)+1:])
 	}
 	floats.Scale(1/floats.Sum(weights), weights)
 	return weights, informed

@@ -17,6 +17,8 @@ func (r Results) files() (folder, error) {
 		"tests.csv":            r.testTable(),
 		"breakdown.csv":        r.breakdownTable(),
 		"options.csv":          r.optionTable(),
+		"grids.csv":            r.gridMeansTable(),
+		"choices.csv":          r.choiceTable(),
 		"revisions.csv":        r.ofEachTarget(editionTable),
 		"revision_summary.csv": r.ofEachTarget(RevisionSummaryTable),
 		"transforms.csv":       r.decisionTable(),
@@ -27,7 +29,7 @@ func (r Results) files() (folder, error) {
 		"warnings.csv":         remarkTable(r.Warnings),
 	}
 	report := newReport(r)
-	title, points, densities := report.title(), report.ofEach(report.pointTable), report.ofEach(report.densityTable)
+	title, points, densities := report.title(), append(report.gridTables(), report.ofEach(report.pointTable)...), report.ofEach(report.densityTable)
 	files := folder{
 		"forecasts.parquet": func(w io.Writer) error {
 			return r.ForecastTable().WriteParquet(w, "model", "target", "origin", "period", "outturn_vintage", "basis", "flags")
@@ -100,7 +102,7 @@ func (r Results) optionTable() Table {
 	return NewTable(columns, r.Assessment.Options, func(o evaluate.OptionMean) []Cell {
 		return []Cell{
 			Text(o.Target), Count(o.Horizon), Text(o.Grid), Text(o.Option), Text(o.Value), Count(o.Models), Number(o.MSFE),
-			Number(o.RelativeMSFE), Number(o.RelativeRMSE), Number(o.LogScore), Number(o.Best), Text(o.Basis.String()), r.labels(" "),
+			Number(o.RelativeMSFE), Number(o.RelativeRMSE), Number(o.LogScore), Number(o.Best), Text(o.Basis.String()), r.labels("; ", when(o.AgainstHindsight, benchmarkInHindsight)),
 		}
 	})
 }

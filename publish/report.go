@@ -145,8 +145,9 @@ func (p *report) ofEach(table func(*subject) typeset.Table) (all []typeset.Table
 func userText(s string) typeset.Entry { return typeset.Text(Printable(s)) }
 
 const (
-	pseudoMark = "†"
-	ownMark    = "‡"
+	pseudoMark    = "†"
+	ownMark       = "‡"
+	hindsightMark = "§"
 )
 
 func basisMark(b series.Basis) string { return when(b == series.Pseudo, pseudoMark) }
@@ -161,6 +162,7 @@ func (p *report) table(title string, head []string, rows [][]typeset.Entry, note
 	notes = append(notes,
 		when(has(pseudoMark), p.Word("† Pseudo real time: some inputs were rebuilt from a later vintage, and hold later revisions.")),
 		when(has(ownMark), p.Word("‡ Scored on the model's own origins, as it lacks some.")),
+		when(has(hindsightMark), p.Word("§ Chosen with hindsight, by the errors that it is scored on: no forecaster could have used it.")),
 		when(p.Simulated, p.Word("Simulated data.")))
 	return typeset.Table{Title: title, Head: head, Rows: rows, Notes: slices.DeleteFunc(notes, func(note string) bool { return note == "" }), Locale: p.Locale}
 }

@@ -16,7 +16,9 @@ func stars(p float64) string {
 	return when(p < 0.1, "*") + when(p < 0.05, "*") + when(p < 0.01, "*")
 }
 
-func marks(a evaluate.Accuracy) string { return basisMark(a.Basis) + when(a.Own, ownMark) }
+func marks(a evaluate.Accuracy) string {
+	return basisMark(a.Basis) + when(a.Own, ownMark) + when(a.Hindsight, hindsightMark)
+}
 
 func ratio(v float64) typeset.Entry { return typeset.Number(v, 3) }
 func count(n int) typeset.Entry     { return typeset.Number(float64(n), 0) }

@@ -53,6 +53,8 @@ func (p *report) sections() []*section {
 			now.chart(p.of(s, model), "fan", p.fanChart(s, model), "")
 			record.chart(p.of(s, model), "paths", p.pathChart(s, model), p.Word("Each thin line is one origin's forecast, from the last value that was then known."))
 		}
+		accuracy.table(s.scope(), "grids", len(p.horizons) > 5, p.familyTable(s))
+		accuracy.table(s.scope(), "choices", len(p.horizons) > 5, p.luckTable(s))
 		accuracy.table(s.scope(), "msfe", len(p.horizons) > 5, p.pointTable(s))
 		accuracy.table(s.scope(), "log-scores", len(p.horizons) > 5, p.densityTable(s))
 		for _, h := range p.horizons {
@@ -66,7 +68,13 @@ func (p *report) sections() []*section {
 			for _, by := range []string{evaluate.ByOutturn, evaluate.BySubsample, evaluate.ByBasis} {
 				robustness.table(s.at(h), by, false, p.partTable(s, h, by))
 			}
-			robustness.table(s.at(h), "options", false, p.gridTable(s, h))
+			crossed := p.crossTables(s, h)
+			for _, t := range crossed {
+				robustness.table(s.at(h), "options", false, t)
+			}
+			if len(crossed) == 0 {
+				robustness.table(s.at(h), "options", false, p.gridTable(s, h))
+			}
 		}
 		record.chart(s.scope(), "weeks", p.weekChart(s), p.Word("All horizons together. breakdown.csv has the number of errors behind each point."))
 		if s.revised() {
@@ -107,6 +115,6 @@ func (p *report) facts() (all []fact) {
 	if n := len(p.origins); n > 0 {
 		all = append(all, fact{Text: p.Text("Origins: %d, from %s to %s", n, p.Date(p.origins[0]), p.Date(p.origins[n-1]))})
 	}
-	all = append(all, fact{Text: p.Text("Benchmark: %s", Printable(p.Benchmark))}, fact{Text: p.Text("Outturn: %s", p.outturnName(p.Outturn))})
+	all = append(all, fact{Text: p.Text("Benchmark: %s", Printable(p.Benchmark)) + when(p.againstHindsight(), ", "+p.Word("chosen with hindsight"))}, fact{Text: p.Text("Outturn: %s", p.outturnName(p.Outturn))})
 	return append(all, p.summary().alerts(p.Locale, "")...)
 }

@@ -25,9 +25,12 @@ func (r Results) WriteSummary(w io.Writer) error {
 	if r.Simulated {
 		out.WriteString("Simulated data: these figures describe no real economy.\n")
 	}
-	fmt.Fprintf(&out, "Relative MSFE: each model's over that of %s; under 1 is better.\n\n", Printable(r.Benchmark))
+	fmt.Fprintf(&out, "Relative MSFE: each model's over that of %s; under 1 is better.\n\n", Printable(r.Benchmark)+when(r.againstHindsight(), ", which is chosen with hindsight"))
 	table, partial := r.summaryTable()
 	if err := table.WriteText(&out); err != nil {
+		return err
+	}
+	if err := r.writeGridSummary(&out, partial); err != nil {
 		return err
 	}
 	if notes := r.summaryNotes(partial); len(notes) > 0 {
@@ -79,7 +82,7 @@ func (l line) row(target, label string, cell func(evaluate.Accuracy) Cell, remar
 			weakest = min(cmp.Or(weakest, a.Basis), a.Basis)
 		}
 	}
-	return append(row, Text(when(remarks, strings.TrimPrefix(weakest.String()+when(own, ", own sample"), ", "))))
+	return append(row, Text(when(remarks, strings.TrimPrefix(weakest.String()+when(own, ", own sample")+when(l[0].Hindsight, ", hindsight"), ", "))))
 }
 
 func (r Results) summaryTable() (table Table, partial bool) {

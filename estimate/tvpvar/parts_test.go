@@ -81,9 +81,9 @@ func TestExplosiveAgreesWithEigenvalues(t *testing.T) {
 }
 
 func growing(rate float64) []float64 {
-	y := autoregression(80, 0)
+	random, y := rand.New(rand.NewPCG(8, 8)), make([]float64, 80)
 	for t := range y[1:] {
-		y[t+1] += rate * y[t]
+		y[t+1] = random.NormFloat64() + rate*y[t]
 	}
 	return y
 }

@@ -9,13 +9,12 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/mixing"
 	"github.com/vindima/vindima/internal/kernel"
 )
 
 // The bounds past which a fit carries a warning.
 const (
-	leastESS       = 100
-	mostRHat       = 1.05
 	mostError      = 0.05 // of a forecast's mean, over its SD
 	mostExplosive  = 0.5  // of the draws, in the last period
 	mostRejected   = 0.95
@@ -78,12 +77,12 @@ func (r *run) result() estimate.Result {
 // forecastTable gauges the conditional means, whose average is the forecast.
 func (r *run) forecastTable(f estimate.Forecast, v *verdict) estimate.Table {
 	t := estimate.Table{Name: "Monte Carlo error of the forecasts", Columns: []string{"mean", "sd", "mc_error", "ess", "r_hat"}}
-	g := newGauge(r.Chains, r.predictive.eachChain)
+	g := mixing.NewGauge(r.Chains, r.predictive.eachChain)
 	for i, steps := range f.Steps {
 		for step := range steps {
 			value, name := len(t.Rows), fmt.Sprintf("%s: forecast %d", estimate.Variable(i), step+1)
 			centres, sd := r.predictive.centres[value], f.Density(value).StdDev()
-			ess, rHat := g.measure(centres)
+			ess, rHat := g.Measure(centres)
 			miss := stat.StdDev(centres, nil) / math.Sqrt(ess)
 			v.meet(name, ess, rHat)
 			v.error.meet(miss/sd, name, miss/sd > v.error.value)
@@ -96,7 +95,7 @@ func (r *run) forecastTable(f estimate.Forecast, v *verdict) estimate.Table {
 // parameterTable gauges every parameter in the last period, and the volatilities in the first and middle ones too.
 func (r *run) parameterTable(v *verdict) estimate.Table {
 	t := estimate.Table{Name: "Mixing of the parameters", Columns: []string{"mean", "sd", "ess", "r_hat"}}
-	p, g := r.posterior, newGauge(r.Chains, r.posterior.eachChain)
+	p, g := r.posterior, mixing.NewGauge(r.Chains, r.posterior.eachChain)
 	for _, l := range slices.Concat(p.parameters(), p.stepVariances()) {
 		last := l.points - 1
 		points := []int{last}
@@ -110,7 +109,7 @@ func (r *run) parameterTable(v *verdict) estimate.Table {
 			}
 			draws := l.at(nil, point)
 			mean, sd := stat.MeanStdDev(draws, nil)
-			ess, rHat := g.ranked(draws)
+			ess, rHat := g.Ranked(draws)
 			v.meet(name, ess, rHat)
 			t.Rows = append(t.Rows, estimate.Row{Name: name, Values: []float64{mean, sd, ess, rHat}})
 		}
@@ -123,11 +122,11 @@ func (v *verdict) faults() (faults []string) {
 	if math.IsNaN(v.ess.value) {
 		return []string{fmt.Sprintf("poor mixing: the draws of %s are too few, or too alike, to judge; raise draws", v.ess.name)}
 	}
-	if v.ess.value < leastESS {
-		faults = append(faults, fmt.Sprintf("poor mixing: the effective sample size of %s is %.0f, under %d; raise draws", v.ess.name, math.Floor(v.ess.value), leastESS))
+	if v.ess.value < mixing.LeastESS {
+		faults = append(faults, fmt.Sprintf("poor mixing: the effective sample size of %s is %.0f, under %d; raise draws", v.ess.name, math.Floor(v.ess.value), mixing.LeastESS))
 	}
-	if v.rHat.value > mostRHat {
-		faults = append(faults, fmt.Sprintf("poor mixing: the split R-hat of %s is %.3f, over %g; raise draws and burn", v.rHat.name, v.rHat.value, mostRHat))
+	if v.rHat.value > mixing.MostRHat {
+		faults = append(faults, fmt.Sprintf("poor mixing: the split R-hat of %s is %.3f, over %g; raise draws and burn", v.rHat.name, v.rHat.value, mixing.MostRHat))
 	}
 	if v.error.value > mostError {
 		faults = append(faults, fmt.Sprintf("poor mixing: the Monte Carlo error of %s is %.2f of its sd, over %g; raise draws", v.error.name, v.error.value, mostError))

@@ -31,8 +31,21 @@ func (a aim) carry(f estimate.Forecast, horizons []int, key models.Key) (points 
 		}
 		return points, densities, nil
 	}
-	if points, err = a.projection.Target(f.Split(f.Mean)); err != nil {
-		return nil, nil, err
+	var closed *form
+	if a.form != nil {
+		closed = a.form()
+	}
+	if closed != nil && closed.inLogs {
+		points = closed.target(f.Mean)
+	}
+	if points == nil {
+		if points, err = a.projection.Target(f.Split(f.Mean)); err != nil {
+			return nil, nil, err
+		}
+	}
+	if closed != nil {
+		closed.densities(densities, f, points)
+		return points, densities, nil
 	}
 	c := carrier{f, a.projection.Trimmed(f.Split(f.Mean)), points}
 	if len(f.Draws) > 0 {

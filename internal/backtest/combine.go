@@ -15,50 +15,55 @@ import (
 // A combiner makes one combination's forecasts, from the origins in order.
 type combiner struct {
 	*study.Combination
-	study  *study.Study
-	models []*study.Model
-	past   map[place][]occasion
+	study    *study.Study
+	models   []*study.Model
+	reaching [][]int // by target, the places among the members of those that reach it
+	past     map[place][]occasion
+}
+
+func newCombiner(c *study.Combination, s *study.Study, models []*study.Model) *combiner {
+	reaching := make([][]int, len(s.Targets))
+	for j, m := range c.Members {
+		for t, route := range models[m].Set.Routes {
+			if route != nil {
+				reaching[t] = append(reaching[t], j)
+			}
+		}
+	}
+	return &combiner{c, s, models, reaching, map[place][]occasion{}}
 }
 
 // A place is a target and a horizon, by their indices.
 type place struct{ target, horizon int }
 
-// An occasion is what the members forecast for one place, from one origin.
+// An occasion is what the members that reach one place forecast for it, from one origin.
 type occasion struct {
 	lead      evaluate.Forecast // of the first member that has one, with the weakest basis of all
-	points    []float64         // by member; NaN for none
+	points    []float64         // NaN for none
 	densities []series.Density
+	present   int       // how many are not NaN
 	errs      []float64 // against the outturn, which may lie in the future
+}
+
+// A blend is a combination's forecast for one place, and the weights of the members that reach it.
+type blend struct {
+	forecast evaluate.Forecast
+	density  series.Density
+	weights  []float64
+	informed bool
 }
 
 // combine returns the entry for a sheet of the members' forecasts, and a function that scores it, which may run at any later time.
 func (c *combiner) combine(s sheet) (e entry, score func()) {
-	if slices.ContainsFunc(c.Members, func(m int) bool { return s.entries[m].failure == notComputed }) {
-		return entry{failure: notComputed}, func() {}
-	}
-	for t, target := range c.study.Targets {
-		before := len(e.forecasts)
-		for h := range c.study.Horizons {
-			now, present, expected := c.gather(s, place{t, h})
-			if present == 0 {
-				if expected > 0 {
-					e.failure = fmt.Sprintf("none of its models gave a forecast of %s", target.Name)
-				}
-				e.forecasts, e.densities, e.weights = e.forecasts[:before], e.densities[:before], e.weights[:before]
-				break
-			}
-			weights, informed := c.Weights(now.points, c.known(place{t, h}, s.origin, s.histories[target.Name]))
-			f := now.lead
-			// Nothing records a combination on its day, so it is never live.
-			f.Model, f.Basis, f.Makeshift = c.Name, min(f.Basis, series.RealTime), !informed || present < expected
-			var density series.Density
-			f.Point, density = now.pool(weights)
-			e.forecasts, e.densities, e.weights = append(e.forecasts, f), append(e.densities, density), append(e.weights, weights)
-			if now.densities = nil; c.Learns() {
-				c.past[place{t, h}] = append(c.past[place{t, h}], now)
-			}
+	e = c.fill(s, func(at place, now occasion) (b blend) {
+		b.weights, b.informed = c.Weights(now.points, c.known(at, s.origin, s.histories[now.lead.Target]))
+		b.forecast = now.lead
+		b.forecast.Point, b.density = now.pool(b.weights)
+		if now.densities = nil; c.Learns() {
+			c.past[at] = append(c.past[at], now)
 		}
-	}
+		return b
+	})
 	forecasts, densities := e.forecasts, e.densities
 	return e, func() {
 		for i, density := range densities {
@@ -67,35 +72,68 @@ func (c *combiner) combine(s sheet) (e entry, score func()) {
 	}
 }
 
-// gather also counts the members that gave a forecast, and those that reach the target.
-func (c *combiner) gather(s sheet, at place) (o occasion, present, expected int) {
-	o.points, o.densities = slices.Repeat([]float64{math.NaN()}, len(c.Members)), make([]series.Density, len(c.Members))
-	for j, m := range c.Members {
-		if c.models[m].Set.Routes[at.target] == nil {
+// fill returns the entry that has a blend for each horizon of each target that the members forecast in full.
+func (c *combiner) fill(s sheet, mix func(place, occasion) blend) (e entry) {
+	if slices.ContainsFunc(c.Members, func(m int) bool { return s.entries[m].failure == notComputed }) {
+		return entry{failure: notComputed}
+	}
+	for t, target := range c.study.Targets {
+		before := len(e.forecasts)
+		for h := 0; h < len(c.study.Horizons) && len(c.reaching[t]) > 0; h++ {
+			now := c.gather(s, place{t, h})
+			if now.present == 0 {
+				e.failure = fmt.Sprintf("none of its models gave a forecast of %s", target.Name)
+				e.forecasts, e.densities, e.weights = e.forecasts[:before], e.densities[:before], e.weights[:before]
+				break
+			}
+			b, weights := mix(place{t, h}, now), make([]float64, len(c.Members))
+			for i, j := range c.reaching[t] {
+				weights[j] = b.weights[i]
+			}
+			// Nothing records a combination on its day, so it is never live.
+			f := b.forecast
+			f.Model, f.Basis, f.Makeshift = c.Name, min(f.Basis, series.RealTime), !b.informed || now.present < len(now.points)
+			e.forecasts, e.densities, e.weights = append(e.forecasts, f), append(e.densities, b.density), append(e.weights, weights)
+		}
+	}
+	return e
+}
+
+// member returns the forecast of the i-th member that reaches a place, or nil, and its density if that is still held.
+func (c *combiner) member(s sheet, at place, i int) (*evaluate.Forecast, series.Density) {
+	e := &s.entries[c.Members[c.reaching[at.target][i]]]
+	for row := at.horizon; row < len(e.forecasts); row += len(c.study.Horizons) {
+		switch f := &e.forecasts[row]; {
+		case f.Target != c.study.Targets[at.target].Name || math.IsNaN(f.Point):
+		case row < len(e.densities):
+			return f, e.densities[row]
+		default:
+			return f, nil
+		}
+	}
+	return nil, nil
+}
+
+func (c *combiner) gather(s sheet, at place) (o occasion) {
+	n := len(c.reaching[at.target])
+	o.points, o.densities = slices.Repeat([]float64{math.NaN()}, n), make([]series.Density, n)
+	for i := range n {
+		f, density := c.member(s, at, i)
+		if f == nil {
 			continue
 		}
-		expected++
-		e := s.entries[m]
-		first := slices.IndexFunc(e.forecasts, func(f evaluate.Forecast) bool { return f.Target == c.study.Targets[at.target].Name })
-		if first < 0 {
-			continue
-		}
-		f := e.forecasts[first+at.horizon]
-		if math.IsNaN(f.Point) {
-			continue
-		}
-		if present == 0 {
-			o.lead = f
+		if o.present == 0 {
+			o.lead = *f
 		}
 		if f.Period == o.lead.Period { // a live forecast may rest on a view that has since been added to
-			o.points[j], o.densities[j], o.lead.Basis = f.Point, e.densities[first+at.horizon], min(o.lead.Basis, f.Basis)
-			present++
+			o.points[i], o.densities[i], o.lead.Basis = f.Point, density, min(o.lead.Basis, f.Basis)
+			o.present++
 		}
 	}
 	if o.lead.Outturn != nil {
 		o.errs = o.against(o.lead.Outturn.Value)
 	}
-	return o, present, expected
+	return o
 }
 
 func (o occasion) against(outturn float64) []float64 {
@@ -119,7 +157,8 @@ func (c *combiner) known(at place, origin series.Date, history series.Series) (e
 	return errs
 }
 
-// pool returns the weighted forecast and the mixture of the densities, which is nil if one of them is unknown or has no spread.
+// pool returns the weighted forecast and the mixture of the densities, which is nil if one of them is unknown or has no spread,
+// or if they are too many to score.
 func (o occasion) pool(weights []float64) (point float64, density series.Density) {
 	var pool series.Pool
 	for j, w := range weights {
@@ -131,6 +170,8 @@ func (o occasion) pool(weights []float64) (point float64, density series.Density
 	case len(pool) == 1:
 		return point, pool[0].Density
 	case slices.ContainsFunc(pool, func(s series.Share) bool { return s.Density == nil || s.Density.StdDev() == 0 }):
+		return point, nil
+	case len(pool) > mostSampled && slices.ContainsFunc(pool, func(s series.Share) bool { _, normal := s.Density.(series.Normal); return !normal }):
 		return point, nil
 	}
 	return point, pool

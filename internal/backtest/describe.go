@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/internal/models"
 	"github.com/vindima/vindima/internal/study"
 	"github.com/vindima/vindima/publish"
@@ -56,11 +57,12 @@ func (s scoring) describe(ctx context.Context, r *publish.Results, sheets []shee
 			}
 		}
 	}
+	shared := &estimate.Shared{}
 	for i, slot := range newest.slots {
 		if newest.entries[i].failure != "" {
 			continue
 		}
-		details, err := slot.details()
+		details, err := slot.details(ctx, shared)
 		if err != nil {
 			return err
 		}
@@ -80,6 +82,9 @@ func (s scoring) describe(ctx context.Context, r *publish.Results, sheets []shee
 func exhibits(model string, origin series.Date, basis series.Basis, details models.Details) publish.Fit {
 	fit := publish.Fit{Model: model, Origin: origin, Basis: basis, Tables: Tables(details)}
 	for _, p := range details.Paths {
+		if p.Aside {
+			continue
+		}
 		path := publish.Path{Group: p.Group, Chart: p.Chart, Line: p.Line, Values: p.Values.Floats(), Lower: p.Lower.Floats(), Upper: p.Upper.Floats()}
 		for _, text := range p.Periods {
 			period, _ := series.ParsePeriod(text) // which a period wrote

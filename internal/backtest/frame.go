@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync"
 
 	"github.com/vindima/vindima/internal/asof"
 	"github.com/vindima/vindima/internal/models"
@@ -41,7 +42,8 @@ type aim struct {
 	periods    []series.Period // one for each horizon
 	route      *expr.Route
 	projection *expr.Projection
-	places     []int // in a model of the kind external, of each horizon in its forecast
+	form       func() *form // may be nil, and so may its result
+	places     []int        // in a model of the kind external, of each horizon in its forecast
 }
 
 // An emptyError reports an expression that has no values at an origin.
@@ -118,6 +120,9 @@ func (f *frame) prepare(set *study.Set, panel []series.Series) (inputs *models.I
 			steps[v] = max(steps[v], needed)
 		}
 		aims = append(aims, a)
+	}
+	for i, a := range aims {
+		aims[i].form = sync.OnceValue(func() *form { return findForm(a.projection, variables, steps) })
 	}
 	return models.NewInputs(variables, steps, panel...), aims, nil
 }

@@ -34,7 +34,7 @@ func (b *Backtest) Inspect(ctx context.Context, m *study.Model, origin series.Da
 	}
 	s := sheets[0].slots[0]
 	out := Inspection{Spec: m.Spec, Key: hex.EncodeToString(s.key[:]), Basis: s.basis(), Results: b.collate(sheets, []string{m.Name})}
-	out.Details, err = s.details()
+	out.Details, err = s.details(ctx, nil)
 	return out, err
 }
 
@@ -46,13 +46,15 @@ func (b *Backtest) InspectCombination(ctx context.Context, c *study.Combination,
 		if err != nil {
 			return Inspection{}, err
 		}
-		origins = slices.DeleteFunc(all, func(day series.Date) bool { return day >= origin })
+		origins = slices.DeleteFunc(all, func(day series.Date) bool { return day >= origin && !c.Hindsight() })
 	}
 	alone, members := study.Combination{Name: c.Name, Weighting: c.Weighting}, make([]*study.Model, len(c.Members))
 	for i, member := range c.Members {
 		alone.Members, members[i] = append(alone.Members, i), b.study.Models[member]
 	}
-	_, last, err := b.scoring(members, []*study.Combination{&alone}).inspect(ctx, append(origins, origin))
+	s := b.scoring(members, []*study.Combination{&alone})
+	s.unjudged = 1
+	_, last, err := s.inspect(ctx, append(origins, origin))
 	if err != nil {
 		return Inspection{}, err
 	}
@@ -72,7 +74,7 @@ func (b *Backtest) InspectCombination(ctx context.Context, c *study.Combination,
 // inspect computes the fits that are not stored. It fails if the last model has no forecast at the last origin.
 func (s scoring) inspect(ctx context.Context, origins []series.Date) (all []sheet, last sheet, err error) {
 	s.depth, s.compute = withDetails, true
-	if s.finders, err = s.findersFrom(ctx, origins[0]); err != nil {
+	if s.finders, err = s.findersFrom(ctx, slices.Min(origins)); err != nil {
 		return nil, last, err
 	}
 	if all, err = s.run(ctx, origins, runtime.GOMAXPROCS(0)); err != nil {
@@ -88,8 +90,17 @@ func (s scoring) inspect(ctx context.Context, origins []series.Date) (all []shee
 }
 
 // details returns those of a fit that was read in full, with the variables' names filled in.
-func (s *slot) details() (models.Details, error) {
+// Those that were not stored are computed again, which gives the same fit.
+func (s *slot) details(ctx context.Context, shared *estimate.Shared) (models.Details, error) {
 	details, err := s.outcome.ReadDetails()
+	if err == nil && details.Brief {
+		var full models.Outcome
+		if full, err = s.task().RunInFull(ctx, shared); err == nil && full.Failure != "" {
+			err = errors.New(estimate.Label(full.Failure, s.model.Set.Names()))
+		} else if err == nil {
+			details, err = full.ReadDetails()
+		}
+	}
 	details.Label(s.model.Set.Names())
 	return details, err
 }

@@ -21,13 +21,14 @@ type scoring struct {
 	combiners []*combiner // whose members index the models
 	finders   []*outturns // by target
 	depth     depth
+	unjudged  int  // how many of the last origins have no say in a choice with hindsight
 	compute   bool // the fits that are not stored; they are failures otherwise
 }
 
 func (b *Backtest) scoring(models []*study.Model, combinations []*study.Combination) scoring {
 	s := scoring{Backtest: b, models: models, depth: withForecast}
 	for _, c := range combinations {
-		s.combiners = append(s.combiners, &combiner{Combination: c, study: b.study, models: models, past: map[place][]occasion{}})
+		s.combiners = append(s.combiners, newCombiner(c, b.study, models))
 	}
 	return s
 }
@@ -80,7 +81,7 @@ func (s *sheet) record(f *frame, definitions ...study.Definition) {
 }
 
 // run scores origins side by side, but for the step that weighs the combinations, which takes them in order.
-// Of the densities, only those of the combinations at the last origin that has forecasts are kept, unless the fits are read in full.
+// Of the densities, only those at the last origin that has forecasts are kept.
 func (s scoring) run(ctx context.Context, origins []series.Date, jobs int) ([]sheet, error) {
 	sheets := make([]sheet, len(origins))
 	group, ctx := errgroup.WithContext(ctx)
@@ -102,17 +103,17 @@ func (s scoring) run(ctx context.Context, origins []series.Date, jobs int) ([]sh
 			}
 			var unscored []func()
 			for _, c := range s.combiners {
-				if sheet.skipped == "" {
+				if sheet.skipped == "" && c.Hindsight() {
+					sheet.entries = append(sheet.entries, entry{})
+				} else if sheet.skipped == "" {
 					e, score := c.combine(sheet)
 					sheet.entries, unscored = append(sheet.entries, e), append(unscored, score)
 				}
 			}
-			if sheet.histories = nil; s.depth != withDetails {
-				sheet.forget(0, min(len(s.models), len(sheet.entries)))
-			}
+			sheet.histories = nil
 			if sheets[i] = sheet; sheet.hasForecasts() {
 				if newest >= 0 {
-					sheets[newest].forget(0, len(sheets[newest].entries))
+					sheets[newest].forget()
 				}
 				newest = i
 			}
@@ -123,12 +124,20 @@ func (s scoring) run(ctx context.Context, origins []series.Date, jobs int) ([]sh
 			return nil
 		})
 	}
-	return sheets, group.Wait()
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	for i, c := range s.combiners {
+		if c.Hindsight() {
+			c.lookBack(sheets, len(sheets)-s.unjudged, len(s.models)+i, newest)
+		}
+	}
+	return sheets, nil
 }
 
-// forget lets go of the densities and weights of some entries.
-func (s sheet) forget(from, to int) {
-	for i := from; i < to; i++ {
+// forget lets go of the densities and weights.
+func (s sheet) forget() {
+	for i := range s.entries {
 		s.entries[i].densities, s.entries[i].weights = nil, nil
 	}
 }
@@ -194,6 +203,14 @@ func (s *setup) outturns(ctx context.Context, finders []*outturns) ([]*evaluate.
 // mostSampled is the number of models above which densities known by draws are not held for the combinations: they would fill the memory.
 const mostSampled = 1000
 
+func isClosed(d series.Density) bool {
+	switch d.(type) {
+	case series.Normal, series.LogNormal:
+		return true
+	}
+	return false
+}
+
 func (s scoring) entry(slot *slot, outturns []*evaluate.Outturn) (entry, error) {
 	joint, err := slot.outcome.ReadForecast()
 	if err != nil {
@@ -215,7 +232,7 @@ func (s scoring) entry(slot *slot, outturns []*evaluate.Outturn) (entry, error) 
 			}
 			f.Score(densities[i], outturns[len(e.forecasts)])
 			e.forecasts = append(e.forecasts, f)
-			if _, normal := densities[i].(series.Normal); !normal && len(s.models) > mostSampled {
+			if !isClosed(densities[i]) && len(s.models) > mostSampled {
 				densities[i] = nil
 			}
 		}

@@ -1,5 +1,7 @@
 package kernel
 
+import "slices"
+
 // A Matrix is stored by rows. Those that [NewMatrix] makes have each row padded with zeros to whole
 // vector registers. The kernels need that of all but the left factor of a product, and keep it so.
 type Matrix struct {
@@ -10,6 +12,13 @@ type Matrix struct {
 // NewMatrix returns a padded matrix of zeros.
 func NewMatrix(rows, cols int) Matrix {
 	return Matrix{rows, cols, padded(cols), make([]float64, rows*padded(cols))}
+}
+
+// Reset makes m a padded matrix of zeros, in its own room if it has enough.
+func (m *Matrix) Reset(rows, cols int) {
+	size := rows * padded(cols)
+	*m = Matrix{rows, cols, padded(cols), slices.Grow(m.Data[:0], size)[:size]}
+	clear(m.Data)
 }
 
 // Row returns a row, without its padding. It shares the matrix's values.

@@ -28,6 +28,16 @@ func SolveLower(l, b Matrix) {
 	}
 }
 
+// SolveUpper replaces B by U⁻¹B. It reads only the upper triangle of U.
+func SolveUpper(u, b Matrix) {
+	require(u.Rows == u.Cols && u.holds(u.Cols) && b.is(u.Rows, b.Cols))
+	for i := b.Rows - 1; i >= 0; i-- {
+		row := b.Row(i)
+		multiply(&product{row[:b.Stride], u.Row(i)[i+1:], b.Data[(i+1)*b.Stride:], 1, b.Rows - 1 - i, b.Stride, 0, 1, -1})
+		scale(row, 1/u.Row(i)[i])
+	}
+}
+
 func scale(x []float64, by float64) {
 	for i := range x {
 		x[i] *= by

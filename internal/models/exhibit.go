@@ -15,6 +15,7 @@ type Path struct {
 	Values  Figures  `json:"values"`
 	Lower   Figures  `json:"lower,omitempty"`
 	Upper   Figures  `json:"upper,omitempty"`
+	Aside   bool     `json:"aside,omitempty"`
 }
 
 // A Table is an [estimate.Table] as it is stored.
@@ -58,7 +59,7 @@ func (d *Details) exhibit(paths []estimate.Path, tables []estimate.Table) {
 		if len(p.Periods) > 0 && len(p.Periods) != n || len(p.Lower) != len(p.Upper) || len(p.Lower) > 0 && len(p.Lower) != n {
 			panic("the path " + p.Chart + " has parts of different lengths")
 		}
-		stored := Path{p.Group, p.Chart, p.Line, nil, figures(p.Values), figures(p.Lower), figures(p.Upper)}
+		stored := Path{p.Group, p.Chart, p.Line, nil, figures(p.Values), figures(p.Lower), figures(p.Upper), p.Aside}
 		for _, period := range p.Periods {
 			stored.Periods = append(stored.Periods, period.String())
 		}

@@ -29,6 +29,8 @@ type Details struct {
 	Warnings   []string    `json:"warnings,omitempty"`
 	Paths      []Path      `json:"paths,omitempty"`
 	Tables     []Table     `json:"tables,omitempty"`
+	// Brief says that the parameters, paths and tables were not stored: [Task.RunInFull] gives them.
+	Brief bool `json:"brief,omitempty"`
 }
 
 // A Parameter is one named estimate.
@@ -58,15 +60,14 @@ func newOutcome(result estimate.Result) (Outcome, error) {
 	}
 	details := Details{
 		LogLik: finite(result.LogLik), Converged: result.Converged, Stop: result.Stop,
-		Parameters: make([]Parameter, len(result.Parameters)), Warnings: result.Warnings,
+		Parameters: make([]Parameter, len(result.Parameters)), Warnings: result.Warnings, Brief: result.Brief,
 	}
 	details.exhibit(result.Paths, result.Tables)
 	for i, parameter := range result.Parameters {
 		details.Parameters[i] = Parameter{parameter.Name, finite(parameter.Value), finite(parameter.StdError)}
 	}
 	text, err := json.Marshal(details)
-	encoder, _ := codec()
-	outcome := Outcome{Forecast: encoder.EncodeAll(forecast, nil), Details: encoder.EncodeAll(text, nil)}
+	outcome := Outcome{Forecast: pack(forecast), Details: pack(text)}
 	if doubts := details.doubts(); len(doubts) > 0 {
 		outcome.Forecast = append(skippable(strings.Join(doubts, "\n")), outcome.Forecast...)
 	}

@@ -52,12 +52,22 @@ func (t Task) Key() Key {
 // Run computes the fit. A model's error or panic is an outcome; the error is for
 // a fit that was interrupted or that this program cannot do. shared may be nil.
 func (t Task) Run(ctx context.Context, shared *estimate.Shared) (Outcome, error) {
+	return t.run(ctx, shared, true)
+}
+
+// RunInFull is [Task.Run], but its details are never [Details.Brief].
+func (t Task) RunInFull(ctx context.Context, shared *estimate.Shared) (Outcome, error) {
+	return t.run(ctx, shared, false)
+}
+
+func (t Task) run(ctx context.Context, shared *estimate.Shared, brief bool) (Outcome, error) {
 	model, err := t.Spec.model()
 	if err != nil {
 		return Outcome{}, err
 	}
 	outcome, err := attempt(ctx, model, estimate.Problem{
 		Variables: t.Inputs.variables, Steps: t.Inputs.steps, Panel: t.Inputs.panel, Rand: rand.New(rand.NewChaCha8(t.Key())), Shared: shared,
+		Digest: t.Inputs.digest, Brief: brief,
 	})
 	if err != nil {
 		return Outcome{Failure: err.Error()}, ctx.Err()

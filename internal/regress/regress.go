@@ -131,8 +131,16 @@ func (d *Design) residuals(k int) Fit {
 				fit.Shocks[i][j] = v * scale
 			}
 		}
-		fit.LogDet += 2*math.Log(fit.Shocks[i][i]) + math.Log1p(-float64(k)/n)
 	}
-	fit.LogLik = -n / 2 * (float64(responses)*(math.Log(2*math.Pi)+1) + fit.LogDet)
+	fit.setLikelihood(n, k)
 	return fit
+}
+
+// setLikelihood works from the shocks of n rows and k regressors.
+func (f *Fit) setLikelihood(n float64, k int) {
+	divisors := math.Log1p(-float64(k) / n)
+	for i, shock := range f.Shocks {
+		f.LogDet += 2*math.Log(shock[i]) + divisors
+	}
+	f.LogLik = -n / 2 * (float64(len(f.Shocks))*(math.Log(2*math.Pi)+1) + f.LogDet)
 }

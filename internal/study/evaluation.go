@@ -90,6 +90,7 @@ func (s *Study) Contests() []evaluate.Contest {
 		c := evaluate.Contest{
 			Target: target.Name, Horizons: s.Horizons, Benchmark: s.Benchmark,
 			DensityBenchmark: s.Evaluation.DensityBenchmark, Nests: map[string]string{}, Seed: uint64(s.Evaluation.Seed),
+			Combinations: map[string]evaluate.Weighting{},
 		}
 		for _, m := range s.Models {
 			if m.Set.Routes[t] == nil {
@@ -103,7 +104,7 @@ func (s *Study) Contests() []evaluate.Contest {
 		}
 		for _, combination := range s.Combinations {
 			if slices.ContainsFunc(combination.Members, func(i int) bool { return s.Models[i].Set.Routes[t] != nil }) {
-				c.Models = append(c.Models, combination.Name)
+				c.Models, c.Combinations[combination.Name] = append(c.Models, combination.Name), combination.Weighting
 			}
 		}
 		all[t] = c

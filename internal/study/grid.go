@@ -1,18 +1,58 @@
 package study
 
 import (
+	"encoding/binary"
 	"slices"
 	"strings"
 
 	"github.com/vindima/vindima/evaluate"
+	"github.com/vindima/vindima/internal/models"
 	"github.com/vindima/vindima/internal/tomltree"
 )
 
 const maxGrid = 1_000_000
 
-// readGrid returns each combination of the grid's values, the last key varying
-// fastest. A model with no grid has one, which is empty.
-func readGrid(table *tomltree.Node, options []string) ([][]*tomltree.Node, error) {
+// A gridReader remembers what the points of a study's grids have in common, since they may be a million.
+type gridReader struct {
+	tables  []*tomltree.Node // those read so far, with what they inherit
+	values  map[*tomltree.Node]*gridValue
+	choices map[[2]int][]*tomltree.Node // of k components among n
+	specs   map[string]models.Spec      // by the values of their options
+	sets    map[string]*Set             // by those of variables and panel
+}
+
+// A gridValue is one value of a key, however it is written.
+type gridValue struct {
+	id            uint32
+	literal, json string
+}
+
+func (g *gridReader) value(n *tomltree.Node) *gridValue {
+	if g.values[n] == nil {
+		text, _ := n.MarshalJSON() // what cannot be written is refused as an option
+		g.values[n] = &gridValue{uint32(len(g.values)), n.Literal(), string(text)}
+	}
+	return g.values[n]
+}
+
+// read returns the points of a table's grid that are not excluded. A model with no grid has one, which is empty.
+func (g *gridReader) read(table *tomltree.Node, options []string) ([][]*tomltree.Node, error) {
+	if g.values == nil {
+		g.values, g.choices, g.specs, g.sets = map[*tomltree.Node]*gridValue{}, map[[2]int][]*tomltree.Node{}, map[string]models.Spec{}, map[string]*Set{}
+	}
+	points, err := cross(table, options)
+	if err == nil {
+		points, err = g.expand(table, points)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return g.exclude(table, points)
+}
+
+// cross returns each combination of the grid's values, the last key varying
+// fastest.
+func cross(table *tomltree.Node, options []string) ([][]*tomltree.Node, error) {
 	points := [][]*tomltree.Node{nil}
 	grid := table.Get("grid")
 	if grid == nil {
@@ -44,17 +84,52 @@ func readGrid(table *tomltree.Node, options []string) ([][]*tomltree.Node, error
 	return points, nil
 }
 
+// setting returns a key's value at a point of a table's grid, or nil.
+func setting(table *tomltree.Node, point []*tomltree.Node, key string) *tomltree.Node {
+	for _, n := range point {
+		if n.Key == key {
+			return n
+		}
+	}
+	return table.Get(key)
+}
+
 // place returns the name of the model at a point of a table's grid, and notes where it lies.
 func (r *modelReader) place(table string, point []*tomltree.Node) string {
 	if len(point) == 0 {
 		return table
 	}
-	at, parts := evaluate.GridPoint{Grid: table}, make([]string, len(point))
+	texts := make([]string, 2*len(point))
+	at := evaluate.GridPoint{Grid: table, Options: texts[:len(point):len(point)], Values: texts[len(point):]}
+	parts := append(make([]string, 0, 4*len(point)+2), table)
 	for i, value := range point {
-		at.Options, at.Values = append(at.Options, value.Key), append(at.Values, value.Literal())
-		parts[i] = value.Key + "=" + at.Values[i]
+		at.Options[i], at.Values[i] = value.Key, r.grids.value(value).literal
+		parts = append(parts, ",", value.Key, "=", at.Values[i])
 	}
-	name := table + "[" + strings.Join(parts, ",") + "]"
+	parts[1] = "["
+	name := strings.Join(append(parts, "]"), "")
 	r.study.Evaluation.Grid[name] = at
 	return name
+}
+
+// configureShared is configure, unless other points have had the same options and the same inputs.
+func (r *modelReader) configureShared(m *Model, kind string, settings []*tomltree.Node, table *tomltree.Node) error {
+	settings = slices.DeleteFunc(settings, func(n *tomltree.Node) bool { return n.Key == combinationsKey })
+	options, inputs := append(make([]byte, 0, 64), kind...), make([]byte, 0, 8)
+	for _, n := range settings {
+		if id := r.grids.value(n).id; n.Key == "variables" || n.Key == "panel" {
+			inputs = binary.LittleEndian.AppendUint32(inputs, id)
+		} else {
+			options = binary.LittleEndian.AppendUint32(options, id)
+		}
+	}
+	var known bool
+	if m.Spec, known = r.grids.specs[string(options)]; known {
+		if m.Set = r.grids.sets[string(inputs)]; m.Set != nil {
+			return nil
+		}
+	}
+	err := r.configure(m, kind, settings, table)
+	r.grids.specs[string(options)], r.grids.sets[string(inputs)] = m.Spec, m.Set
+	return err
 }

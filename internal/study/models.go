@@ -49,6 +49,7 @@ type modelReader struct {
 	taken map[string]bool
 	// later holds what names other models, and so waits until all are read.
 	later []func() error
+	grids gridReader
 }
 
 func (s *Study) readModels(table *tomltree.Node) error {
@@ -98,20 +99,24 @@ func kinds() []string { return slices.Sorted(slices.Values(append(models.Kinds()
 
 // read adds the model of one table, or all those of its grid.
 func (r *modelReader) read(table *tomltree.Node) error {
+	table, err := r.grids.inherit(table)
+	if err != nil {
+		return err
+	}
 	kind, err := readKind(table)
 	if err != nil {
 		return err
 	}
-	options, common := keysOf(kind), []string{"kind", "grid", "nests"}
+	options, common := withCombinations(keysOf(kind)), []string{"kind", "grid", "exclude", "like", "nests"}
 	if kind == CombineKind {
-		common = common[:2]
+		common = common[:4]
 	}
 	entries, err := table.Table(slices.Concat(common, options)...)
 	if err != nil {
 		return err
 	}
 	fixed := slices.DeleteFunc(slices.Clone(entries), func(n *tomltree.Node) bool { return slices.Contains(common, n.Key) })
-	points, err := readGrid(table, options)
+	points, err := r.grids.read(table, options)
 	if err != nil {
 		return err
 	}
@@ -127,7 +132,7 @@ func (r *modelReader) read(table *tomltree.Node) error {
 		case models.ExternalKind:
 			err, r.study.Models = r.external(m, slices.Concat(fixed, point), table), append(r.study.Models, m)
 		default:
-			err, r.study.Models = r.configure(m, kind, slices.Concat(fixed, point), table), append(r.study.Models, m)
+			err, r.study.Models = r.configureShared(m, kind, slices.Concat(fixed, point), table), append(r.study.Models, m)
 		}
 		if err != nil {
 			return err
@@ -143,9 +148,9 @@ func readKind(table *tomltree.Node) (string, error) {
 	n := table.Get("kind")
 	if n == nil {
 		// A misspelt kind is likelier than a missing one.
-		valid := []string{"kind", "grid", "nests"}
+		valid := []string{"kind", "grid", "exclude", "like", "nests"}
 		for _, kind := range kinds() {
-			valid = append(valid, keysOf(kind)...)
+			valid = append(valid, withCombinations(keysOf(kind))...)
 		}
 		slices.Sort(valid)
 		if _, err := table.Table(slices.Compact(valid)...); err != nil {

@@ -47,6 +47,9 @@ func (r *Route) project(env *Env, variables int, periods []series.Period, tight 
 // Steps returns how many periods past its last each variable must be forecast.
 func (p *Projection) Steps() []int { return p.steps }
 
+// Readjusts reports whether a seasonal adjustment is done again on each path, so that no one formula serves them all.
+func (p *Projection) Readjusts() bool { return p.redraws }
+
 // require notes what it takes to continue l through the day.
 func (p *Projection) require(env *Env, l *leg, day series.Date) error {
 	history, err := env.Eval(l.expr)

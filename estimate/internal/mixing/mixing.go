@@ -1,4 +1,5 @@
-package tvpvar
+// Package mixing judges the draws of a Markov chain.
+package mixing
 
 import (
 	"math"
@@ -10,38 +11,45 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// A gauge measures how well chains have mixed, as Vehtari, Gelman, Simpson, Carpenter and Bürkner
+// A Gauge measures how well chains have mixed, as Vehtari, Gelman, Simpson, Carpenter and Bürkner
 // (2021) do. It takes draws of one length, chain after chain, and splits each chain in two.
-type gauge struct {
+type Gauge struct {
 	chains, each int
 	scores       []float64 // the normal quantile of each rank
 	fft          *fourier.FFT
 }
 
+// A chain has mixed poorly if an effective sample size is under LeastESS, or a split R̂ over MostRHat.
+const (
+	LeastESS = 100
+	MostRHat = 1.05
+)
+
 // leastHalf is the shortest half of a chain that says anything.
 const leastHalf = 4
 
-func newGauge(chains, each int) gauge {
-	g := gauge{chains, each, make([]float64, chains*each), fourier.NewFFT(1 << bits.Len(uint(each)))}
+// NewGauge returns one for that many chains, of that many draws each.
+func NewGauge(chains, each int) Gauge {
+	g := Gauge{chains, each, make([]float64, chains*each), fourier.NewFFT(1 << bits.Len(uint(each)))}
 	for rank := range g.scores {
 		g.scores[rank] = distuv.UnitNormal.Quantile((float64(rank) + 0.625) / (float64(len(g.scores)) + 0.25))
 	}
 	return g
 }
 
-// ranked measures the normal scores of the draws' ranks, which heavy tails cannot upset.
-func (g gauge) ranked(draws []float64) (ess, rHat float64) {
+// Ranked measures the normal scores of the draws' ranks, which heavy tails cannot upset.
+func (g Gauge) Ranked(draws []float64) (ess, rHat float64) {
 	sorted, scores := slices.Sorted(slices.Values(draws)), make([]float64, len(draws))
 	for i, v := range draws {
 		first, _ := slices.BinarySearch(sorted, v)
 		scores[i] = g.scores[first]
 	}
-	return g.measure(scores)
+	return g.Measure(scores)
 }
 
-// measure returns the effective sample size of the draws' mean, and split R̂.
+// Measure returns the effective sample size of the draws' mean, and split R̂.
 // They are NaN if the draws are too few, or never change.
-func (g gauge) measure(draws []float64) (ess, rHat float64) {
+func (g Gauge) Measure(draws []float64) (ess, rHat float64) {
 	n := g.each / 2
 	if n < leastHalf || slices.Min(draws) == slices.Max(draws) {
 		return math.NaN(), math.NaN()
