@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/vindima/vindima/series"
 )
@@ -21,6 +22,9 @@ type Forecast struct {
 	// Centres and Spreads may come with Draws. They are the means and SDs of normal
 	// densities, given each draw of the parameters, whose mixture is a value's density.
 	Centres, Spreads [][]float64
+	// StepCentres and StepSpreads may too. They are the mean and SD of each value of each draw, given that
+	// draw's parameters and its steps before. They give the like mixture for a function of a variable.
+	StepCentres, StepSpreads [][]float64
 }
 
 // Span returns where a variable's steps lie in a path.
@@ -63,15 +67,15 @@ func (f Forecast) Density(i int) series.Density {
 	return normal
 }
 
-func (f *Forecast) groups() [4]*[][]float64 {
-	return [...]*[][]float64{&f.Shocks, &f.Draws, &f.Centres, &f.Spreads}
+func (f *Forecast) groups() []*[][]float64 {
+	return []*[][]float64{&f.Shocks, &f.Draws, &f.Centres, &f.Spreads}
 }
 
 var errMalformed = errors.New("the forecast is malformed")
 
 // MarshalBinary refuses a forecast with a value that is not finite. It writes
 // uvarints for the number of variables, their steps, and the numbers of Shocks,
-// Draws, Centres and Spreads; then Mean and those paths as little-endian float64s.
+// Draws, Centres and Spreads; then Mean, those paths and any StepCentres and StepSpreads, as little-endian float64s.
 func (f Forecast) MarshalBinary() ([]byte, error) {
 	size := 0
 	out := binary.AppendUvarint(nil, uint64(len(f.Steps)))
@@ -82,7 +86,9 @@ func (f Forecast) MarshalBinary() ([]byte, error) {
 	for _, group := range f.groups() {
 		out, paths = binary.AppendUvarint(out, uint64(len(*group))), append(paths, *group...)
 	}
-	if len(f.Centres) != len(f.Spreads) || len(f.Centres) > 0 && len(f.Draws) == 0 {
+	paths = slices.Concat(paths, f.StepCentres, f.StepSpreads)
+	if len(f.Centres) != len(f.Spreads) || len(f.Centres) > 0 && len(f.Draws) == 0 ||
+		len(f.StepCentres) != len(f.StepSpreads) || len(f.StepCentres) > 0 && len(f.StepCentres) != len(f.Draws) {
 		return nil, errMalformed
 	}
 	for _, path := range paths {
@@ -120,6 +126,9 @@ func (f *Forecast) UnmarshalBinary(data []byte) error {
 		*group = make([][]float64, count())
 		paths += len(*group)
 	}
+	if n := len(f.Draws); valid && len(data) > 8*size*paths {
+		f.StepCentres, f.StepSpreads, paths = make([][]float64, n), make([][]float64, n), paths+2*n
+	}
 	if !valid || len(data) != 8*size*paths || len(f.Centres) != len(f.Spreads) {
 		return errMalformed
 	}
@@ -128,7 +137,7 @@ func (f *Forecast) UnmarshalBinary(data []byte) error {
 		values[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:]))
 	}
 	f.Mean, values = values[:size:size], values[size:]
-	for _, group := range f.groups() {
+	for _, group := range append(f.groups(), &f.StepCentres, &f.StepSpreads) {
 		for j := range *group {
 			(*group)[j], values = values[:size:size], values[size:]
 		}

@@ -144,3 +144,19 @@ func TestQuantileMatchesSorting(t *testing.T) {
 		}
 	}
 }
+
+func TestEachDrawnStepIsNormalGivenThoseBefore(t *testing.T) {
+	m := Default()
+	m.Draws, m.Burn = 2200, 200
+	f := testkit.Must(m.Fit(t.Context(), problem(1, simulated(1, 80, steadyCoefficients, wavingVolatility)...))).Forecast
+	for value := range f.Mean {
+		var z, centres []float64
+		for j, draw := range f.Draws {
+			z, centres = append(z, (draw[value]-f.StepCentres[j][value])/f.StepSpreads[j][value]), append(centres, f.StepCentres[j][value])
+		}
+		// Four standard errors of 2,000 draws.
+		if mean, sd := stat.MeanStdDev(z, nil); math.Abs(mean) > 0.09 || math.Abs(sd-1) > 0.065 || math.Abs(stat.Correlation(z, centres, nil)) > 0.09 {
+			t.Errorf("the standardised steps of value %d have mean %.3f and SD %.3f, or follow their centres", value, mean, sd)
+		}
+	}
+}

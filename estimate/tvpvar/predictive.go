@@ -23,9 +23,10 @@ type predictive struct {
 	pooled       int // normals for each stored draw
 	eachChain    int // normals
 
-	centres, spreads [][]float64 // by value forecast, then sweep
-	draws            [][]float64 // by sweep, then value
-	count            int
+	centres, spreads         [][]float64 // by value forecast, then sweep
+	draws                    [][]float64 // by sweep, then value
+	stepCentres, stepSpreads [][]float64 // likewise
+	count                    int
 
 	b, h    kernel.Matrix // the walks ahead
 	a       []kernel.Matrix
@@ -49,6 +50,7 @@ func (m Model) newPredictive(d *design, ahead, steps []int) *predictive {
 	p := &predictive{
 		design: d, ahead: ahead, steps: steps, pooled: pooled, eachChain: pooled * m.stored(),
 		centres: table(size, pooled*stored), spreads: table(size, pooled*stored), draws: table(stored, size),
+		stepCentres: table(stored, size), stepSpreads: table(stored, size),
 		b: kernel.NewMatrix(horizon, d.n*d.m), h: kernel.NewMatrix(horizon, d.n),
 		future: newDynamics(d, horizon, firstShock+horizon*d.n), normals: make([]float64, horizon*d.n*max(d.m, d.n)),
 	}
@@ -95,6 +97,10 @@ func (p *predictive) add(c *chain) {
 			p.centres[value][p.count] = unit * row[meanColumn]
 			p.spreads[value][p.count] = unit * math.Sqrt(floats.Dot(row[firstShock:], row[firstShock:]))
 			p.draws[p.count/p.pooled][value] = unit * row[drawColumn] // the last of those pooled stays
+			at := (p.ahead[i] + step) * n
+			impact := row[firstShock+at:][:n]
+			p.stepCentres[p.count/p.pooled][value] = unit * (row[drawColumn] - floats.Dot(impact, p.normals[at:][:n]))
+			p.stepSpreads[p.count/p.pooled][value] = unit * math.Sqrt(floats.Dot(impact, impact))
 			value++
 		}
 	}
@@ -126,7 +132,7 @@ func (p *predictive) walkOn(c *chain) {
 // So the stored spreads are quantiles of the pool's, and far steadier in the tail than as many draws.
 func (p *predictive) forecast() estimate.Forecast {
 	size, stored := len(p.centres), len(p.draws)
-	f := estimate.Forecast{Steps: p.steps, Draws: p.draws, Centres: table(stored, size), Spreads: table(stored, size)}
+	f := estimate.Forecast{Steps: p.steps, Draws: p.draws, StepCentres: p.stepCentres, StepSpreads: p.stepSpreads, Centres: table(stored, size), Spreads: table(stored, size)}
 	type normal struct{ centre, spread float64 }
 	ranked := make([]normal, p.count)
 	for value, centres := range p.centres {

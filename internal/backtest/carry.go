@@ -74,7 +74,9 @@ func (c carrier) targets(paths [][]float64) (byHorizon [][]float64, defined bool
 func (c carrier) sampled(densities []series.Density) {
 	samples, _ := c.targets(c.forecast.Draws)
 	for h, sample := range samples {
-		densities[h] = series.NewDraws(sample)
+		if densities[h] = c.conditional(h, sample); densities[h] == nil {
+			densities[h] = series.NewDraws(sample)
+		}
 	}
 }
 

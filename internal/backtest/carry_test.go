@@ -2,6 +2,7 @@ package backtest
 
 import (
 	"math"
+	"math/rand/v2"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -52,6 +53,34 @@ func TestASamplersDrawsGoOneByOne(t *testing.T) {
 	points, densities := carried("pct(x)", "x", estimate.Forecast{Mean: []float64{0, 25}, Draws: [][]float64{{50, 100}, {-50, -50}}})
 	if points[1] != 250 || densities[1].StdDev() != 275 || densities[1].CDF(50) != 0.5 { // 600 and 50
 		t.Errorf("points %v, density %v", points, densities[1])
+	}
+}
+
+// Two independent steps, whose SD is 1 on nine draws in ten and 4 on the rest.
+func TestASamplersConditionalNormalsHoldInTheTail(t *testing.T) {
+	random, f := rand.New(rand.NewPCG(1, 2)), estimate.Forecast{Mean: []float64{0, 0}}
+	for j := range 3000 {
+		sd := 1.0
+		if j%10 == 0 {
+			sd = 4
+		}
+		f.Draws = append(f.Draws, []float64{sd * random.NormFloat64(), sd * random.NormFloat64()})
+		f.StepCentres, f.StepSpreads = append(f.StepCentres, []float64{0, 0}), append(f.StepSpreads, []float64{sd, sd})
+	}
+	var back estimate.Forecast
+	f.Steps = []int{2}
+	testkit.Must(0, back.UnmarshalBinary(testkit.Must(f.MarshalBinary())))
+	_, densities := carried("diff(x)", "x", back)
+	for h, tolerance := range []float64{1e-6, 0.03} {
+		scale := math.Sqrt(float64(h + 1))
+		for _, y := range []float64{0, 3, 20} {
+			want := 0.9*distuv.Normal{Sigma: scale}.Prob(y) + 0.1*distuv.Normal{Sigma: 4 * scale}.Prob(y)
+			testkit.Near(t, "log density", densities[h].LogPDF(200+y), math.Log(want), tolerance)
+		}
+	}
+	_, densities = carried("diff(x)", "exp(x - 200)", back)
+	if _, mixed := densities[0].(series.Mixture); mixed {
+		t.Error("a curved target was taken for linear")
 	}
 }
 
