@@ -91,12 +91,13 @@ func (f Forecast) MarshalBinary() ([]byte, error) {
 		len(f.StepCentres) != len(f.StepSpreads) || len(f.StepCentres) > 0 && len(f.StepCentres) != len(f.Draws) {
 		return nil, errMalformed
 	}
+	out = slices.Grow(out, 8*size*len(paths))
 	for _, path := range paths {
 		if len(path) != size {
 			return nil, errMalformed
 		}
 		for _, v := range path {
-			if math.IsNaN(v) || math.IsInf(v, 0) {
+			if !(math.Abs(v) <= math.MaxFloat64) {
 				return nil, errors.New("the forecast is not finite: the model explodes or the values overflow; rescale or difference the variables")
 			}
 			out = binary.LittleEndian.AppendUint64(out, math.Float64bits(v))

@@ -18,7 +18,7 @@ import (
 type Model interface {
 	// Validate reports an option that no data could make right, as an [OptionError].
 	Validate() error
-	// Fit must depend on nothing but the options and the problem.
+	// Fit must depend on nothing but the options and the problem, and change neither.
 	Fit(ctx context.Context, p Problem) (Result, error)
 }
 
@@ -43,9 +43,22 @@ type Problem struct {
 	Shared *Shared
 	// Digest stands for the Variables, Steps and Panel in a key of [Share]. It is zero if unknown.
 	Digest [32]byte
-	// Brief lets a model that is cheap to fit again leave out its parameters, paths and tables.
-	Brief bool
+	// Detail is how much of the result is wanted now.
+	Detail Detail
 }
+
+// A Detail is how much of a [Result] is wanted. A model may always give more.
+type Detail int
+
+// The amounts of detail.
+const (
+	// InFull is all of it.
+	InFull Detail = iota
+	// ToDraw does without the paths that are [Path.Aside].
+	ToDraw
+	// ToStore lets a model that is cheap to fit again leave out its parameters, paths and tables.
+	ToStore
+)
 
 // A Result is a fitted model.
 type Result struct {
@@ -59,7 +72,7 @@ type Result struct {
 	Tables []Table
 	// Warnings are reasons to doubt the fit, such as poor mixing. The report flags them.
 	Warnings []string
-	// Brief says that it took up [Problem.Brief]. Its forecast and warnings must not depend on that.
+	// Brief says that it left out what [ToStore] allows. Its forecast and warnings must not depend on that.
 	Brief bool
 }
 
@@ -76,11 +89,22 @@ func Variable(i int) string { return "{" + strconv.Itoa(i) + "}" }
 
 // Label puts the variables' names in place of each [Variable] in the text.
 func Label(text string, names []string) string {
-	pairs := make([]string, 0, 2*len(names))
-	for i, name := range names {
-		pairs = append(pairs, Variable(i), name)
+	var out strings.Builder
+	for {
+		before, rest, _ := strings.Cut(text, "{")
+		digits, after, closed := strings.Cut(rest, "}")
+		if !closed {
+			return out.String() + text
+		}
+		out.WriteString(before)
+		if i, err := strconv.Atoi(digits); err == nil && i >= 0 && i < len(names) && strconv.Itoa(i) == digits {
+			out.WriteString(names[i])
+			text = after
+		} else {
+			out.WriteByte('{')
+			text = rest
+		}
 	}
-	return strings.NewReplacer(pairs...).Replace(text)
 }
 
 // EachAlone fits one variable at a time, and joins the results, whose forecasts

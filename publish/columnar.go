@@ -25,7 +25,13 @@ type recordWriter interface {
 func (t Table) WriteParquet(w io.Writer, text ...string) error {
 	schema := t.schema(text)
 	// The library's default calls the root repeated, and some readers then take every column for a list.
-	properties := parquet.NewWriterProperties(parquet.WithCompression(compress.Codecs.Snappy), parquet.WithRootRepetition(parquet.Repetitions.Required))
+	options := []parquet.WriterProperty{parquet.WithCompression(compress.Codecs.Snappy), parquet.WithRootRepetition(parquet.Repetitions.Required)}
+	for _, name := range t.Columns {
+		if !slices.Contains(text, name) { // figures seldom repeat, and looking each up would be most of the work
+			options = append(options, parquet.WithDictionaryFor(name, false))
+		}
+	}
+	properties := parquet.NewWriterProperties(options...)
 	file, err := pqarrow.NewFileWriter(schema, &appender{Writer: w}, properties, pqarrow.DefaultWriterProps())
 	if err != nil {
 		return err
@@ -73,18 +79,19 @@ func (t Table) schema(text []string) *arrow.Schema {
 }
 
 // recordCells is the size of a record batch, and of a row group.
-const recordCells = 1 << 20
+const recordCells = 1 << 18
 
 func (t Table) writeRecords(file recordWriter, schema *arrow.Schema) error {
 	builder := array.NewRecordBuilder(memory.DefaultAllocator, schema)
 	cells := 0
 	for row := range t.Rows {
 		for i, cell := range row {
-			switch column := builder.Field(i); {
+			column := builder.Field(i)
+			switch words, isText := column.(*array.StringBuilder); {
 			case cell == Cell{}:
 				column.AppendNull()
-			case column.Type().ID() == arrow.STRING:
-				column.(*array.StringBuilder).Append(cell.String())
+			case isText:
+				words.Append(cell.String())
 			case cell.numeric:
 				column.(*array.Float64Builder).Append(cell.number)
 			default:

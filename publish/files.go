@@ -12,7 +12,7 @@ import (
 // files returns all that a study publishes.
 func (r Results) files() (folder, error) {
 	tables := map[string]Table{
-		"forecasts.csv":        r.ForecastTable(),
+		"forecasts.csv":        r.fleetingForecasts(),
 		"accuracy.csv":         r.AccuracyTable(),
 		"tests.csv":            r.testTable(),
 		"breakdown.csv":        r.breakdownTable(),
@@ -32,7 +32,7 @@ func (r Results) files() (folder, error) {
 	title, points, densities := report.title(), append(report.gridTables(), report.ofEach(report.pointTable)...), report.ofEach(report.densityTable)
 	files := folder{
 		"forecasts.parquet": func(w io.Writer) error {
-			return r.ForecastTable().WriteParquet(w, "model", "target", "origin", "period", "outturn_vintage", "basis", "flags")
+			return r.fleetingForecasts().WriteParquet(w, "model", "target", "origin", "period", "outturn_vintage", "basis", "flags")
 		},
 		"tables.md":  func(w io.Writer) error { return typeset.WriteMarkdown(w, title, slices.Concat(points, densities)) },
 		"tables.tex": func(w io.Writer) error { return typeset.WriteLaTeX(w, title, slices.Concat(points, densities)) },

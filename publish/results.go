@@ -64,18 +64,47 @@ func when(holds bool, label string) string {
 
 // ForecastTable returns forecasts.csv.
 func (r Results) ForecastTable() Table {
+	fleeting := r.fleetingForecasts()
+	return Table{fleeting.Columns, func(yield func([]Cell) bool) {
+		fleeting.Rows(func(row []Cell) bool { return yield(slices.Clone(row)) })
+	}}
+}
+
+// fleetingForecasts is that table for a writer that keeps no row, since the next overwrites it.
+func (r Results) fleetingForecasts() Table {
 	const columns = "model,target,origin,period,horizon,forecast,sd,outturn,outturn_vintage,error,log_score,crps,basis,flags,pit"
-	return NewTable(columns, r.Forecasts, func(f evaluate.Forecast) []Cell {
-		outturn, vintage, flags := Cell{}, Cell{}, r.labels(" ", when(f.Makeshift, "makeshift"), when(f.Hindsight, "hindsight"))
-		if o := f.Outturn; o != nil {
-			outturn, vintage = Number(o.Value), Text(o.Vintage.String())
-			flags = r.labels(" ", when(o.Late, "late_outturn"), when(o.Rebased, "rebased"), when(f.Makeshift, "makeshift"), when(f.Hindsight, "hindsight"))
+	return Table{strings.Split(columns, ","), func(yield func([]Cell) bool) {
+		day, period := remember(func(d series.Date) Cell { return Text(d.String()) }), remember(func(p series.Period) Cell { return Text(p.String()) })
+		flags := remember(func(has [4]bool) Cell {
+			return r.labels(" ", when(has[0], "late_outturn"), when(has[1], "rebased"), when(has[2], "makeshift"), when(has[3], "hindsight"))
+		})
+		var row []Cell
+		for i := range r.Forecasts {
+			f := &r.Forecasts[i]
+			outturn, vintage, has := Cell{}, Cell{}, [4]bool{2: f.Makeshift, 3: f.Hindsight}
+			if o := f.Outturn; o != nil {
+				outturn, vintage, has[0], has[1] = Number(o.Value), day(o.Vintage), o.Late, o.Rebased
+			}
+			row = append(row[:0],
+				Text(f.Model), Text(f.Target), day(f.Origin), period(f.Period), Count(f.Horizon), Number(f.Point), Number(f.SD),
+				outturn, vintage, Number(f.Miss()), Number(f.LogScore), Number(f.CRPS), Text(f.Basis.String()), flags(has), Number(f.PIT))
+			if !yield(row) {
+				return
+			}
 		}
-		return []Cell{
-			Text(f.Model), Text(f.Target), Text(f.Origin.String()), Text(f.Period.String()), Count(f.Horizon), Number(f.Point), Number(f.SD),
-			outturn, vintage, Number(f.Miss()), Number(f.LogScore), Number(f.CRPS), Text(f.Basis.String()), flags, Number(f.PIT),
+	}}
+}
+
+func remember[K comparable](cell func(K) Cell) func(K) Cell {
+	known := map[K]Cell{}
+	return func(key K) Cell {
+		c, seen := known[key]
+		if !seen {
+			c = cell(key)
+			known[key] = c
 		}
-	})
+		return c
+	}
 }
 
 const accuracyColumns = "target,horizon,model,n,bias,mae,msfe,rmse,relative_msfe,relative_rmse,log_score,crps,dm_p,basis,sample,late_outturns,rebased,note," +

@@ -4,13 +4,14 @@ package publish
 
 import (
 	"bufio"
-	"encoding/csv"
 	"encoding/json"
 	"io"
 	"iter"
 	"math"
 	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // A Cell is text or a number. The zero value is an unknown value.
@@ -43,10 +44,14 @@ func (c Cell) String() string {
 	if !c.numeric {
 		return c.text
 	}
+	return string(c.appendNumber(make([]byte, 0, 32)))
+}
+
+func (c Cell) appendNumber(to []byte) []byte {
 	if size := math.Abs(c.number); size != 0 && (size < 1e-6 || size >= 1e21) {
-		return strconv.FormatFloat(c.number, 'e', -1, 64)
+		return strconv.AppendFloat(to, c.number, 'e', -1, 64)
 	}
-	return strconv.FormatFloat(c.number, 'f', -1, 64)
+	return strconv.AppendFloat(to, c.number, 'f', -1, 64)
 }
 
 // MarshalJSON writes a number, a string, or null for an unknown value.
@@ -85,31 +90,50 @@ func NewTable[T any](columns string, items []T, row func(T) []Cell) Table {
 // WriteCSV writes UTF-8 with a dot decimal and full precision. Text that a
 // spreadsheet would run as a formula gets a leading apostrophe, which import drops.
 func (t Table) WriteCSV(w io.Writer) error {
-	out := csv.NewWriter(w)
-	record := make([]string, len(t.Columns))
-	for i, name := range t.Columns {
-		record[i] = Text(name).inert()
+	out := bufio.NewWriterSize(w, 1<<18) // keeps its first error for Flush
+	// A long table repeats most of its cells from row to row, so each column's last is kept as it was written.
+	last, fields := make([]Cell, len(t.Columns)), make([][]byte, len(t.Columns))
+	var line []byte
+	write := func(row []Cell) error {
+		line = line[:0]
+		for i, cell := range row {
+			if cell != last[i] {
+				last[i], fields[i] = cell, cell.appendField(fields[i][:0])
+			}
+			line = append(append(line, fields[i]...), ',')
+		}
+		line[len(line)-1] = '\n'
+		_, err := out.Write(line)
+		return err
 	}
-	if err := out.Write(record); err != nil {
+	head := make([]Cell, len(t.Columns))
+	for i, name := range t.Columns {
+		head[i] = Text(name)
+	}
+	if err := write(head); err != nil {
 		return err
 	}
 	for row := range t.Rows {
-		for i, cell := range row {
-			record[i] = cell.inert()
-		}
-		if err := out.Write(record); err != nil {
+		if err := write(row); err != nil {
 			return err
 		}
 	}
-	out.Flush()
-	return out.Error()
+	return out.Flush()
 }
 
-func (c Cell) inert() string {
-	if rest := strings.TrimLeft(c.text, "'"); rest != "" && strings.ContainsRune("=+-@\t\r", rune(rest[0])) {
-		return "'" + c.text
+// appendField writes the cell as RFC 4180 has it, and quotes a leading space too.
+func (c Cell) appendField(to []byte) []byte {
+	if c.numeric {
+		return c.appendNumber(to)
 	}
-	return c.String()
+	text := c.text
+	if rest := strings.TrimLeft(text, "'"); rest != "" && strings.ContainsRune("=+-@\t\r", rune(rest[0])) {
+		text = "'" + text
+	}
+	if first, _ := utf8.DecodeRuneInString(text); !unicode.IsSpace(first) && text != `\.` && !strings.ContainsAny(text, ",\"\r\n") {
+		return append(to, text...)
+	}
+	return append(append(append(to, '"'), strings.ReplaceAll(text, `"`, `""`)...), '"')
 }
 
 // WriteJSON writes an array with an object for each row.

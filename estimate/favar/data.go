@@ -4,9 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/estimate/internal/components"
@@ -151,16 +148,18 @@ func (d *data) inUnits(f estimate.Forecast) estimate.Forecast {
 	f.Steps = d.steps
 	for v, scale := range d.scales {
 		from, to := f.Span(v)
-		if from == to {
-			continue
+		restore := func(mean float64, paths ...[]float64) {
+			for _, path := range paths {
+				for i := from; i < to; i++ {
+					path[i] = mean + scale.SD*path[i]
+				}
+			}
 		}
-		for _, path := range slices.Concat(f.Shocks, f.Spreads) {
-			floats.Scale(scale.SD, path[from:to])
-		}
-		for _, path := range slices.Concat([][]float64{f.Mean}, f.Draws, f.Centres) {
-			floats.Scale(scale.SD, path[from:to])
-			floats.AddConst(scale.Mean, path[from:to])
-		}
+		restore(0, f.Shocks...)
+		restore(0, f.Spreads...)
+		restore(scale.Mean, f.Mean)
+		restore(scale.Mean, f.Draws...)
+		restore(scale.Mean, f.Centres...)
 	}
 	return f
 }

@@ -14,7 +14,7 @@ import (
 )
 
 // describe adds all but the forecast of a two-step fit. Its regression is by QR and in the variables' units, for the standard errors.
-func (m *Model) describe(r *estimate.Result, s *system, chosen []int) error {
+func (m *Model) describe(r *estimate.Result, s *system, chosen []int, inFull bool) error {
 	_, history := s.regression(chosen)
 	k, n := len(chosen), s.Len()
 	x, y := [][]float64{ones(n - m.Lags)}, [][]float64(nil)
@@ -50,7 +50,9 @@ func (m *Model) describe(r *estimate.Result, s *system, chosen []int) error {
 	}
 	responses := newResponses(s.data, m.ImpulseSteps)
 	responses.add(lagged.VAR(ols.Coefficients), ols.Shocks, inUnits)
-	r.Paths, r.Tables = append(s.factorPaths(history[:k]), responses.paths()...), s.tables()
+	if r.Paths, r.Tables = append(s.factorPaths(history[:k]), responses.ofVariables()...), s.tables(); inFull {
+		r.Paths = append(r.Paths, responses.ofPanel()...)
+	}
 	return nil
 }
 

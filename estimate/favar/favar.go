@@ -41,10 +41,11 @@ func (m *Model) Fit(ctx context.Context, p estimate.Problem) (estimate.Result, e
 	}
 	result := estimate.Result{
 		Forecast: s.inUnits(lagged.VAR(ols.Coefficients).Compact(history, ols.Shocks, s.reach(len(factors)))),
-		LogLik:   ols.LogLik - float64(s.Len()-m.Lags)*s.logScale, Converged: true, Stop: estimate.ClosedForm, Warnings: s.warnings, Brief: p.Brief,
+		LogLik:   ols.LogLik - float64(s.Len()-m.Lags)*s.logScale, Converged: true, Stop: estimate.ClosedForm, Warnings: s.warnings,
+		Brief: p.Detail == estimate.ToStore,
 	}
-	if !p.Brief {
-		err = m.describe(&result, s, factors)
+	if !result.Brief {
+		err = m.describe(&result, s, factors, p.Detail == estimate.InFull)
 	}
 	return result, err
 }

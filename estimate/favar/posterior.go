@@ -128,7 +128,7 @@ func (p *posterior) result() estimate.Result {
 	table, ess, rHat := p.gauge()
 	r := estimate.Result{
 		Forecast: p.inUnits(p.forecast), LogLik: math.NaN(), Warnings: slices.Clone(p.doubts),
-		Paths: append(p.factorPaths(p.factors), p.responses.paths()...), Tables: append(p.tables(), table),
+		Paths: slices.Concat(p.factorPaths(p.factors), p.responses.ofVariables(), p.responses.ofPanel()), Tables: append(p.tables(), table),
 		Parameters: slices.Concat(p.counts(), []estimate.Parameter{figure("least effective sample size", ess), figure("largest split R-hat", rHat)},
 			p.coefficients(byEquation(means), byEquation(sds))),
 	}

@@ -56,8 +56,8 @@ func (r *responses) add(v lagged.VAR, impacts, history [][]float64) {
 
 const responseGroup, panelGroup = "Impulse responses", "Impulse responses of the panel"
 
-// paths returns the means, and for the observed block the central 68% of the draws if there are several.
-func (r *responses) paths() (paths []estimate.Path) {
+// ofVariables returns the means, and the central 68% of the draws if there are several.
+func (r *responses) ofVariables() (paths []estimate.Path) {
 	n := len(r.y)
 	sample := make([]float64, len(r.draws))
 	for i := range n * n {
@@ -73,10 +73,15 @@ func (r *responses) paths() (paths []estimate.Path) {
 		}
 		paths = append(paths, p)
 	}
+	return paths
+}
+
+// ofPanel returns the mean responses of every member, selected or not, in the units of its transform.
+func (r *responses) ofPanel() (paths []estimate.Path) {
 	for _, m := range r.members {
 		all := kernel.NewMatrix(1, r.weights.Cols)
 		kernel.MulAdd(all, m.scale.SD/float64(len(r.draws)), kernel.Matrix{Rows: 1, Cols: len(m.z), Stride: len(m.z), Data: m.z}, r.weights)
-		for shock := range n {
+		for shock := range r.y {
 			values := all.Data[shock*r.length:][:r.length]
 			if len(r.draws) > 1 {
 				shorten(values)

@@ -32,7 +32,7 @@ func (a aim) carry(f estimate.Forecast, horizons []int, key models.Key) (points 
 		return points, densities, nil
 	}
 	var closed *form
-	if a.form != nil {
+	if a.form != nil && len(f.StepCentres) == 0 { // those give a better density than the draws alone
 		closed = a.form()
 	}
 	if closed != nil && closed.inLogs {

@@ -62,7 +62,7 @@ func (s scoring) describe(ctx context.Context, r *publish.Results, sheets []shee
 		if newest.entries[i].failure != "" {
 			continue
 		}
-		details, err := slot.details(ctx, shared)
+		details, err := slot.details(ctx, shared, estimate.ToDraw)
 		if err != nil {
 			return err
 		}

@@ -34,7 +34,7 @@ func (b *Backtest) Inspect(ctx context.Context, m *study.Model, origin series.Da
 	}
 	s := sheets[0].slots[0]
 	out := Inspection{Spec: m.Spec, Key: hex.EncodeToString(s.key[:]), Basis: s.basis(), Results: b.collate(sheets, []string{m.Name})}
-	out.Details, err = s.details(ctx, nil)
+	out.Details, err = s.details(ctx, nil, estimate.InFull)
 	return out, err
 }
 
@@ -91,11 +91,11 @@ func (s scoring) inspect(ctx context.Context, origins []series.Date) (all []shee
 
 // details returns those of a fit that was read in full, with the variables' names filled in.
 // Those that were not stored are computed again, which gives the same fit.
-func (s *slot) details(ctx context.Context, shared *estimate.Shared) (models.Details, error) {
+func (s *slot) details(ctx context.Context, shared *estimate.Shared, detail estimate.Detail) (models.Details, error) {
 	details, err := s.outcome.ReadDetails()
 	if err == nil && details.Brief {
 		var full models.Outcome
-		if full, err = s.task().RunInFull(ctx, shared); err == nil && full.Failure != "" {
+		if full, err = s.task().RunFor(ctx, shared, detail); err == nil && full.Failure != "" {
 			err = errors.New(estimate.Label(full.Failure, s.model.Set.Names()))
 		} else if err == nil {
 			details, err = full.ReadDetails()

@@ -68,7 +68,8 @@ func (k *keeper) keep(ctx context.Context, news <-chan event) error {
 			if err := k.ledger.save(ctx, k.now(), k.fits, k.records); err != nil {
 				return err
 			}
-			k.fits, k.records, saved = nil, nil, time.Now()
+			clear(k.fits)
+			k.fits, k.records, saved = k.fits[:0], k.records[:0], time.Now()
 		}
 		if k.progress != nil {
 			k.progress(k.done, k.total)
@@ -89,7 +90,7 @@ func (k *keeper) planned(p *plan) {
 			k.tally.Reused++ // finish takes off those that were computed
 		}
 		if failure, done := k.computed[s.key]; done {
-			s.outcome = &models.Outcome{Failure: failure}
+			s.outcome = summary(failure)
 		}
 		if s.setup.failure != nil || s.outcome != nil {
 			k.settle(s)
@@ -99,10 +100,20 @@ func (k *keeper) planned(p *plan) {
 	}
 }
 
+var succeeded = &models.Outcome{}
+
+// summary returns as much of an outcome as a record needs.
+func summary(failure string) *models.Outcome {
+	if failure == "" {
+		return succeeded
+	}
+	return &models.Outcome{Failure: failure}
+}
+
 func (k *keeper) fitted(f fit) {
 	k.fits, k.computed[f.key] = append(k.fits, f), f.outcome.Failure
 	for _, s := range k.waiting[f.key] {
-		s.outcome = &models.Outcome{Failure: f.outcome.Failure}
+		s.outcome = summary(f.outcome.Failure)
 		k.settle(s)
 	}
 	delete(k.waiting, f.key)

@@ -4,9 +4,9 @@ import (
 	"context"
 	"database/sql"
 	"encoding/hex"
-	"encoding/json"
 	"runtime"
 	"runtime/debug"
+	"strings"
 	"sync"
 	"time"
 
@@ -47,9 +47,17 @@ const (
 	withDetails
 )
 
+// query is for the rows of one origin. They take a moment, and much longer if the driver watches for an interrupt at each.
+func (l ledger) query(ctx context.Context, query string, args ...any) (*sql.Rows, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return l.store.DB().QueryContext(context.WithoutCancel(ctx), query, args...)
+}
+
 // records returns by model the newest record at the origin, and the newest that is live.
 func (l ledger) records(ctx context.Context, origin series.Date) (last, live map[string]record, err error) {
-	rows, err := l.store.DB().QueryContext(ctx, `SELECT model, basis, head, fit_key, coalesce(failure, '')
+	rows, err := l.query(ctx, `SELECT model, basis, head, fit_key, coalesce(failure, '')
 		FROM records WHERE study = ? AND origin = ? ORDER BY id`, l.study, origin.String())
 	if err != nil {
 		return nil, nil, err
@@ -84,20 +92,17 @@ func parseBasis(word string) series.Basis {
 // load gives each slot that lacks one its stored fit, if any: the first that succeeded, or else the last attempt.
 func (l ledger) load(ctx context.Context, slots []slot, depth depth) error {
 	var wanting []*slot
-	var keys []string
+	list := []byte("[")
 	for i := range slots {
 		if s := &slots[i]; s.needsFit(false) {
-			wanting, keys = append(wanting, s), append(keys, hex.EncodeToString(s.key[:]))
+			wanting, list = append(wanting, s), append(hex.AppendEncode(append(list, '"'), s.key[:]), '"', ',')
 		}
 	}
-	if len(keys) == 0 {
+	if len(wanting) == 0 {
 		return nil
 	}
-	list, err := json.Marshal(keys)
-	if err != nil {
-		return err
-	}
-	rows, err := l.store.DB().QueryContext(ctx, `SELECT k.key, coalesce(f.failure, ''), iif(?2, f.forecast, NULL), iif(?3, f.details, NULL),
+	list[len(list)-1] = ']'
+	rows, err := l.query(ctx, `SELECT k.key, coalesce(f.failure, ''), iif(?2, f.forecast, NULL), iif(?3, f.details, NULL),
 			iif(f.failure IS NULL, 0, (SELECT count(*) FROM fits WHERE key = f.key AND failure = f.failure AND program = ?4))
 		FROM json_each(?1) k CROSS JOIN fits f ON f.id = (
 			SELECT coalesce(min(id) FILTER (WHERE failure IS NULL), max(id)) FROM fits WHERE key = unhex(k.value))`,
@@ -106,13 +111,15 @@ func (l ledger) load(ctx context.Context, slots []slot, depth depth) error {
 		return err
 	}
 	defer rows.Close()
+	var i, attempts int64
+	var outcome models.Outcome
+	outcomes, into := make([]models.Outcome, len(wanting)), []any{&i, &outcome.Failure, &outcome.Forecast, &outcome.Details, &attempts}
 	for rows.Next() {
-		var i, attempts int
-		var outcome models.Outcome
-		if err := rows.Scan(&i, &outcome.Failure, &outcome.Forecast, &outcome.Details, &attempts); err != nil {
+		if err := rows.Scan(into...); err != nil {
 			return err
 		}
-		wanting[i].outcome, wanting[i].attempts = &outcome, attempts
+		outcomes[i] = outcome
+		wanting[i].outcome, wanting[i].attempts = &outcomes[i], int(attempts)
 	}
 	return rows.Err()
 }
@@ -121,27 +128,49 @@ func (l ledger) load(ctx context.Context, slots []slot, depth depth) error {
 func (l ledger) save(ctx context.Context, now time.Time, fits []fit, records []record) error {
 	stamp, today := vintages.Timestamp(now), series.DateOf(now)
 	return l.store.Write(ctx, func(tx *sql.Tx) error {
-		for _, f := range fits {
-			_, err := tx.ExecContext(ctx, `INSERT INTO fits (key, kind, version, options, program, recorded_at, failure, forecast, details)
-				VALUES (?, ?, ?, ?, ?, ?, nullif(?, ''), nullif(?, x''), nullif(?, x''))`,
-				f.key[:], f.spec.Kind, f.spec.Version, f.spec.Options, program(), stamp, f.outcome.Failure, f.outcome.Forecast, f.outcome.Details)
-			if err != nil {
-				return err
-			}
+		err := insert(ctx, tx, `INSERT INTO fits (recorded_at, key, kind, version, options, program, failure, forecast, details)`,
+			`?1, ?, ?, ?, ?, ?, nullif(?, ''), nullif(?, x''), nullif(?, x'')`, []any{stamp}, len(fits), func(args []any, i int) []any {
+				f := &fits[i]
+				return append(args, f.key[:], f.spec.Kind, f.spec.Version, f.spec.Options, program(), f.outcome.Failure, f.outcome.Forecast, f.outcome.Details)
+			})
+		if err != nil {
+			return err
 		}
-		for _, r := range records {
-			if r.origin != today {
-				r.basis = min(r.basis, series.RealTime)
-			}
-			_, err := tx.ExecContext(ctx, `INSERT INTO records (study, origin, model, basis, head, recorded_at, fit_key, failure)
-				VALUES (?1, ?2, ?3, ?4, ?5, ?6, nullif(?7, zeroblob(32)), nullif(?8, ''))`,
-				l.study, r.origin.String(), r.model, r.basis.String(), r.head, stamp, r.key[:], r.failure)
-			if err != nil {
-				return err
-			}
-		}
-		return nil
+		days := map[series.Date]any{}
+		return insert(ctx, tx, `INSERT INTO records (study, recorded_at, origin, model, basis, head, fit_key, failure)`,
+			`?1, ?2, ?, ?, ?, ?, nullif(?, zeroblob(32)), nullif(?, '')`, []any{l.study, stamp}, len(records), func(args []any, i int) []any {
+				r, basis := &records[i], records[i].basis
+				if r.origin != today {
+					basis = min(basis, series.RealTime)
+				}
+				if days[r.origin] == nil {
+					days[r.origin] = r.origin.String()
+				}
+				return append(args, days[r.origin], r.model, basis.String(), r.head, r.key[:], r.failure)
+			})
 	})
+}
+
+// insert adds n rows in order, many to a statement. A row's values begin with the common ones, which are numbered.
+func insert(ctx context.Context, tx *sql.Tx, head, values string, common []any, n int, row func(args []any, i int) []any) error {
+	const most = 32
+	statement := func(rows int) string {
+		return head + " VALUES (" + values + strings.Repeat("), ("+values, rows-1) + ")"
+	}
+	full, single, args := statement(most), statement(1), common
+	for i := 0; i < n; {
+		text, end := full, i+most
+		if end > n {
+			text, end = single, i+1
+		}
+		for args = args[:len(common)]; i < end; i++ {
+			args = row(args, i)
+		}
+		if _, err := tx.ExecContext(ctx, text, args...); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // program describes this build, since the last bits of a fit may depend on it.

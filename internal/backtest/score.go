@@ -8,6 +8,7 @@ import (
 
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/evaluate"
+	"github.com/vindima/vindima/internal/models"
 	"github.com/vindima/vindima/internal/study"
 	"github.com/vindima/vindima/publish"
 	"github.com/vindima/vindima/series"
@@ -177,6 +178,9 @@ func (s scoring) score(ctx context.Context, origin series.Date) (sheet, error) {
 		}
 		if *e, err = s.entry(slot, found[slot.setup]); err != nil {
 			*e = entry{failure: err.Error()}
+		}
+		if s.depth != withDetails {
+			*slot.outcome = models.Outcome{}
 		}
 	}
 	if s.depth != withDetails {

@@ -29,7 +29,7 @@ type Details struct {
 	Warnings   []string    `json:"warnings,omitempty"`
 	Paths      []Path      `json:"paths,omitempty"`
 	Tables     []Table     `json:"tables,omitempty"`
-	// Brief says that the parameters, paths and tables were not stored: [Task.RunInFull] gives them.
+	// Brief says that the parameters, paths and tables were not stored: [Task.RunFor] gives them.
 	Brief bool `json:"brief,omitempty"`
 }
 
@@ -105,9 +105,14 @@ func finite(v float64) *float64 {
 	return &v
 }
 
+var rooms = sync.Pool{New: func() any { return new([smallest]byte) }}
+
+// unpack takes a decode that does not keep the data.
 func unpack(compressed []byte, decode func([]byte) error) error {
 	_, decoder := codec()
-	data, err := decoder.DecodeAll(compressed, nil)
+	room := rooms.Get().(*[smallest]byte)
+	defer rooms.Put(room)
+	data, err := decoder.DecodeAll(compressed, room[:0])
 	if err == nil {
 		err = decode(data)
 	}

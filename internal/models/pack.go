@@ -26,7 +26,7 @@ func pack(data []byte) []byte {
 	// The zeros of a triangular matrix are all that repeats among a few floats.
 	const word = 8
 	written := 0
-	for at := 0; at+word <= len(data); at += word {
+	for at := len(data) % word; at+word <= len(data); at += word {
 		from := at
 		for at+word <= len(data) && binary.LittleEndian.Uint64(data[at:]) == 0 {
 			at += word

@@ -8,6 +8,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/series"
@@ -46,28 +47,40 @@ type Task struct {
 
 // Key returns the task's key.
 func (t Task) Key() Key {
-	return sha256.Sum256(fmt.Appendf(nil, "%s\n%d\n%s\n%s", t.Spec.Kind, t.Spec.Version, t.Spec.Options, t.Inputs.digest[:]))
+	text := append(append(make([]byte, 0, 512), t.Spec.Kind...), '\n')
+	text = append(strconv.AppendInt(text, int64(t.Spec.Version), 10), '\n')
+	text = append(append(text, t.Spec.Options...), '\n')
+	return sha256.Sum256(append(text, t.Inputs.digest[:]...))
+}
+
+// seeded is a task's random numbers. Most fits take none, so it starts at the first.
+type seeded struct {
+	task   Task
+	source *rand.ChaCha8
+}
+
+func (s *seeded) Uint64() uint64 {
+	if s.source == nil {
+		s.source = rand.NewChaCha8(s.task.Key())
+	}
+	return s.source.Uint64()
 }
 
 // Run computes the fit. A model's error or panic is an outcome; the error is for
 // a fit that was interrupted or that this program cannot do. shared may be nil.
 func (t Task) Run(ctx context.Context, shared *estimate.Shared) (Outcome, error) {
-	return t.run(ctx, shared, true)
+	return t.RunFor(ctx, shared, estimate.ToStore)
 }
 
-// RunInFull is [Task.Run], but its details are never [Details.Brief].
-func (t Task) RunInFull(ctx context.Context, shared *estimate.Shared) (Outcome, error) {
-	return t.run(ctx, shared, false)
-}
-
-func (t Task) run(ctx context.Context, shared *estimate.Shared, brief bool) (Outcome, error) {
-	model, err := t.Spec.model()
+// RunFor is [Task.Run] with another amount of detail.
+func (t Task) RunFor(ctx context.Context, shared *estimate.Shared, detail estimate.Detail) (Outcome, error) {
+	model, err := t.Spec.remembered()
 	if err != nil {
 		return Outcome{}, err
 	}
 	outcome, err := attempt(ctx, model, estimate.Problem{
-		Variables: t.Inputs.variables, Steps: t.Inputs.steps, Panel: t.Inputs.panel, Rand: rand.New(rand.NewChaCha8(t.Key())), Shared: shared,
-		Digest: t.Inputs.digest, Brief: brief,
+		Variables: t.Inputs.variables, Steps: t.Inputs.steps, Panel: t.Inputs.panel, Rand: rand.New(&seeded{task: t}), Shared: shared,
+		Digest: t.Inputs.digest, Detail: detail,
 	})
 	if err != nil {
 		return Outcome{Failure: err.Error()}, ctx.Err()
