@@ -30,7 +30,10 @@ func TestServe(t *testing.T) {
 	vindima(t, dir, "import", "2015.csv")
 
 	serve := start(t.Context(), dir, "serve", "--listen", ":0", "--log-format", "json")
-	eventually(t, "three runs", func() bool { return strings.Count(serve.printed(), `"result":"done"`) >= 3 && len(published(dir)) > 0 })
+	eventually(t, "three runs and an index", func() bool { // runs that only fetch may end before the first that publishes
+		_, err := os.Stat(filepath.Join(dir, "out", "index.html"))
+		return err == nil && strings.Count(serve.printed(), `"result":"done"`) >= 3
+	})
 	url := regexp.MustCompile(`http://127\.0\.0\.1:\d+`).FindString(serve.printed())
 	for path, want := range map[string]string{"/s/accuracy.csv": published(dir)["s/accuracy.csv"], "/healthz": "ok\n", "/metrics": "\nvindima_healthy 1\n", "/": `href="./s/index.html"`} {
 		if code, body := get(url + path); code != http.StatusOK || !strings.Contains(body, want) {
