@@ -19,8 +19,8 @@ type OptionMean struct {
 	Target              string
 	Horizon             int
 	Grid, Option, Value string
-	// Models counts those that have errors, and Own those of them that lack some. The figures are
-	// their means, but for Best, their lowest relative MSFE, and Median, that of their relative RMSEs.
+	// Models counts those that have errors, and Own those of them that lack some. The figures are their means, but for Best, their lowest
+	// relative MSFE; Median, that of their relative RMSEs; and RelativeRMSE, the root of RelativeMSFE, which pools their errors.
 	Models, Own                                              int
 	MSFE, RelativeMSFE, RelativeRMSE, LogScore, Best, Median float64
 	Basis                                                    series.Basis
@@ -66,7 +66,7 @@ func (l layout) means(rows []Accuracy) (grids, options []OptionMean) {
 		for j := 0; j < len(places) && a.N > 0; j++ {
 			m, ratio := &sums[places[j]], math.Sqrt(a.RelativeMSFE)
 			m.Models, m.MSFE, m.LogScore, m.Basis = m.Models+1, m.MSFE+a.MSFE, m.LogScore+a.LogScore, min(m.Basis, a.Basis)
-			m.RelativeMSFE, m.RelativeRMSE, m.Best = m.RelativeMSFE+a.RelativeMSFE, m.RelativeRMSE+ratio, min(m.Best, a.RelativeMSFE)
+			m.RelativeMSFE, m.Best = m.RelativeMSFE+a.RelativeMSFE, min(m.Best, a.RelativeMSFE)
 			if a.Own {
 				m.Own++
 			}
@@ -81,7 +81,7 @@ func (l layout) means(rows []Accuracy) (grids, options []OptionMean) {
 			continue
 		}
 		m.Target, m.Horizon, m.AgainstHindsight, m.Median = rows[0].Target, rows[0].Horizon, rows[0].AgainstHindsight, math.NaN()
-		m.MSFE, m.RelativeMSFE, m.RelativeRMSE, m.LogScore = m.MSFE/n, m.RelativeMSFE/n, m.RelativeRMSE/n, m.LogScore/n
+		m.MSFE, m.RelativeMSFE, m.RelativeRMSE, m.LogScore = m.MSFE/n, m.RelativeMSFE/n, math.Sqrt(m.RelativeMSFE/n), m.LogScore/n
 		if m.Option != "" {
 			options = append(options, m)
 			continue

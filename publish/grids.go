@@ -108,7 +108,7 @@ func (r Results) writeGridSummary(w io.Writer, partial bool) error {
 	if !partial || len(rows) == 0 {
 		return nil
 	}
-	if _, err := io.WriteString(w, "\nRelative RMSE: the mean of each grid, and what choosing a model earns; grids.csv and choices.csv have more.\n\n"); err != nil {
+	if _, err := io.WriteString(w, "\nRelative RMSE: each grid's errors pooled, and what choosing a model earns; grids.csv and choices.csv have more.\n\n"); err != nil {
 		return err
 	}
 	return TableOf(columns, rows).WriteText(w)

@@ -63,7 +63,7 @@ func (p *report) familyTable(s *subject) typeset.Table {
 			row[j].Bold = row[j].Value <= least*(1+1e-9) // grids may be one model by two routes
 		}
 	}
-	return p.table(p.Text("%s: mean RMSE of each grid, relative to %s", s.name, Printable(p.Benchmark)), p.horizonHeads(p.Word("Grid"), p.Word("Models")), rows,
+	return p.table(p.Text("%s: pooled RMSE of each grid, relative to %s", s.name, Printable(p.Benchmark)), p.horizonHeads(p.Word("Grid"), p.Word("Models")), rows,
 		p.Word("Under 1 beats the benchmark, and the best is in bold."), p.benchmarkNote())
 }
 
@@ -128,7 +128,7 @@ func (p *report) crossTables(s *subject, h int) (all []typeset.Table) {
 				rows[i] = append(rows[i], meanEntry(value, func(o evaluate.OptionMean) bool { return o.Grid == grid[0].Grid }))
 			}
 		}
-		all = append(all, p.table(p.Text("%s, horizon %d: mean relative RMSE by %s", s.name, h, Printable(means[0].Option)), head, rows, p.benchmarkNote()))
+		all = append(all, p.table(p.Text("%s, horizon %d: pooled relative RMSE by %s", s.name, h, Printable(means[0].Option)), head, rows, p.benchmarkNote()))
 	}
 	return all
 }
