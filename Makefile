@@ -30,7 +30,8 @@ bench:
 	go test -run '^$$' -bench ADF -cpu 1 ./transform/unitroot
 	go test -run '^$$' -bench Automatic -benchtime 3x -cpu 1 ./transform/seasonal
 	go test -run '^$$' -bench Import -benchtime 1x -timeout 30m ./cmd/vindima
-	go test -run '^$$' -bench Sweep -benchtime 1x -count 3 ./estimate/tvpvar
+	go test -run '^$$' -bench Sweep -benchtime 1x -count 3 ./estimate/tvpvar ./estimate/favar
+	go test -run '^$$' -bench Credit -benchtime 1x -timeout 30m ./cmd/vindima
 
 clean:
 	rm -rf bin vindima-demo

@@ -44,6 +44,7 @@ func (r Results) files() (folder, error) {
 			})
 		},
 	}
+	inTurn(files, "forecasts.parquet", "tables.xlsx")
 	for name, table := range tables {
 		files[name] = table.WriteCSV
 	}

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"sync"
 	"syscall"
 
 	"golang.org/x/sync/errgroup"
@@ -35,6 +36,19 @@ func (r Results) WriteFolderVia(staging, dir string) error {
 
 // A folder is how to write each of its files, by their paths within it.
 type folder map[string]func(io.Writer) error
+
+// inTurn keeps the named files from being written at once, since each takes much memory.
+func inTurn(files folder, names ...string) {
+	var turn sync.Mutex
+	for _, name := range names {
+		write := files[name]
+		files[name] = func(w io.Writer) error {
+			turn.Lock()
+			defer turn.Unlock()
+			return write(w)
+		}
+	}
+}
 
 func replaceFolder(staging, dir string, files folder) (err error) {
 	if err := os.RemoveAll(staging); err != nil { // left by a process that was killed

@@ -59,6 +59,14 @@ func (r Results) lines() (targets [][]line) {
 	return targets
 }
 
+// tier puts last the models that missed origins, whose ratios cannot be set beside the others'.
+func (l line) tier() int {
+	if slices.ContainsFunc(l, func(a evaluate.Accuracy) bool { return a.Own }) {
+		return 1
+	}
+	return 0
+}
+
 // score is the mean relative MSFE, or +Inf if there is none.
 func (l line) score() float64 {
 	sum, n := 0.0, 0.0
@@ -105,7 +113,7 @@ func (r Results) summaryTable() (table Table, partial bool) {
 		}
 		partial = partial || len(lines) > mostModels || len(lines[0]) > mostHorizons
 		if len(lines) > mostModels {
-			slices.SortStableFunc(lines, func(a, b line) int { return cmp.Compare(a.score(), b.score()) })
+			slices.SortStableFunc(lines, func(a, b line) int { return cmp.Or(a.tier()-b.tier(), cmp.Compare(a.score(), b.score())) })
 		}
 		for _, l := range lines[:min(len(lines), mostModels)] {
 			rows = append(rows, l.row(target, l[0].Model, func(a evaluate.Accuracy) Cell { return fixed(a.RelativeMSFE, 3) }, true))

@@ -31,7 +31,7 @@ func TestMain(m *testing.M) {
 }
 
 // vindima runs a command that must succeed, and returns all that it printed.
-func vindima(t *testing.T, dir string, args ...string) string {
+func vindima(t testing.TB, dir string, args ...string) string {
 	t.Helper()
 	command := exec.Command(binary(), args...)
 	command.Dir = dir

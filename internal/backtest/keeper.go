@@ -1,6 +1,7 @@
 package backtest
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"slices"
@@ -65,6 +66,8 @@ func (k *keeper) keep(ctx context.Context, news <-chan event) error {
 			if pending >= batchSize {
 				time.Sleep(batchGap - time.Since(saved))
 			}
+			// In the order of the index, each statement touches a few of its pages and not one for each row.
+			slices.SortFunc(k.fits, func(a, b fit) int { return bytes.Compare(a.key[:], b.key[:]) })
 			if err := k.ledger.save(ctx, k.now(), k.fits, k.records); err != nil {
 				return err
 			}

@@ -1,11 +1,13 @@
 package backtest
 
 import (
+	"bytes"
 	"context"
 	"database/sql"
 	"encoding/hex"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -92,14 +94,18 @@ func parseBasis(word string) series.Basis {
 // load gives each slot that lacks one its stored fit, if any: the first that succeeded, or else the last attempt.
 func (l ledger) load(ctx context.Context, slots []slot, depth depth) error {
 	var wanting []*slot
-	list := []byte("[")
 	for i := range slots {
 		if s := &slots[i]; s.needsFit(false) {
-			wanting, list = append(wanting, s), append(hex.AppendEncode(append(list, '"'), s.key[:]), '"', ',')
+			wanting = append(wanting, s)
 		}
 	}
 	if len(wanting) == 0 {
 		return nil
+	}
+	slices.SortFunc(wanting, func(a, b *slot) int { return bytes.Compare(a.key[:], b.key[:]) }) // as each batch was stored
+	list := []byte("[")
+	for _, s := range wanting {
+		list = append(hex.AppendEncode(append(list, '"'), s.key[:]), '"', ',')
 	}
 	list[len(list)-1] = ']'
 	rows, err := l.query(ctx, `SELECT k.key, coalesce(f.failure, ''), iif(?2, f.forecast, NULL), iif(?3, f.details, NULL),
