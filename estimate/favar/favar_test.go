@@ -81,7 +81,7 @@ func TestUnitsDoNotMatter(t *testing.T) {
 }
 
 // The VAR in (a, a + εb) is the one in (a, b), whose forecast of a it must keep although its cross-products hold two digits of b.
-// Only the first step can show that: the next multiplies the rounding of the first by 1/ε, however the VAR was solved.
+// Only the first step can show that: the next multiplies the rounding of the first by 1/ε.
 func TestNearlyCollinearVariablesLoseNoAccuracy(t *testing.T) {
 	e := simulate(2, 100, 2, 2, 20)
 	want := testkit.Must(fit(`{"lags":2}`, e.problem(4))).Forecast

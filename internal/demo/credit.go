@@ -12,7 +12,7 @@ import (
 	"github.com/vindima/vindima/vintages"
 )
 
-const smallGrid = `# The demo cuts the grid to these 155 models. "vindima init credit" gives them all.
+const smallGrid = `# The demo cuts the grid to these 135 models. "vindima init credit" gives them all.
 [models.pca]
 kind = "favar"
 panel = "indicators"
@@ -54,14 +54,14 @@ method = "gibbs"
 select = 1
 factors = 2
 # The demo cuts 30000 draws to these, to be quick. They are too few to rely on.
-draws = 400
-burn = 100
+draws = 250
+burn = 50
 `
 
 var credit = part{study: "credit", prefix: "simulated_credit_", releases: creditMarket, catalogue: creditCatalogue(), edits: []string{
 	creditText("# The 38,910", "title"), "",
 	`start = "2011-03"` + "\n", "",
-	creditText("# Four samples", "[variables]"), "every = \"quarter\"\nfrom = 2021-01-01\nto = 2023-12-31\n\n",
+	creditText("# Four samples", "[variables]"), "every = \"quarter\"\nfrom = 2021-07-01\nto = 2023-12-31\n\n",
 	creditText("reserves =", "selic ="), "",
 	creditText("[models.pca]", "\x00"), smallGrid,
 }}

@@ -41,9 +41,7 @@ func (p *Pool) Fit(chosen []int, k int) (Fit, error) {
 	w := workspaces.Get().(*workspace)
 	defer workspaces.Put(w)
 	if !p.factor(w, chosen) {
-		fit, err := p.Factor(chosen, k).Fit(k)
-		fit.StdErrors = nil
-		return fit, err
+		return p.Factor(chosen, k).substituted()
 	}
 	// With R = [A B; 0 C], the coefficients A⁻¹B are minus the top right of R⁻¹, times C.
 	responses := len(chosen) - k
@@ -73,6 +71,21 @@ func (p *Pool) Fit(chosen []int, k int) (Fit, error) {
 	}
 	fit.setLikelihood(n, k)
 	return fit, nil
+}
+
+// substituted is [Design.Fit] with no standard errors, and with coefficients by back-substitution. Those
+// from R⁻¹ are each as good, but their errors do not cancel in a forecast, which loses twice the digits.
+func (d *Design) substituted() (Fit, error) {
+	k := d.regressors
+	fit, err := d.Fit(k)
+	fit.StdErrors = nil
+	for response, beta := range fit.Coefficients {
+		for i := k - 1; i >= 0; i-- {
+			row := d.r.Data[i*d.r.Stride:]
+			beta[i] = (row[k+response] - floats.Dot(row[i+1:k], beta[i+1:])) / row[i]
+		}
+	}
+	return fit, err
 }
 
 // factor finds R and R⁻¹ of the chosen columns at unit length, and reports whether they can be trusted.
