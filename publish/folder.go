@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"sync"
 	"syscall"
 
@@ -20,6 +21,9 @@ func (r Results) WriteFolder(dir string) error { return r.WriteFolderVia(partial
 // WriteFolderVia is [Results.WriteFolder], but writes the files in the folder staging first, which
 // it clears. If that is on another file system than dir, it uses a hidden folder beside dir.
 func (r Results) WriteFolderVia(staging, dir string) error {
+	if len(r.Forecasts) > manyForecasts { // they stay in memory, and the writers' garbage would otherwise grow as large
+		defer debug.SetGCPercent(debug.SetGCPercent(50))
+	}
 	files, err := r.files()
 	if err != nil {
 		return fmt.Errorf("publishing %s: %w", dir, err)
@@ -33,6 +37,8 @@ func (r Results) WriteFolderVia(staging, dir string) error {
 	}
 	return nil
 }
+
+const manyForecasts = 250_000
 
 // A folder is how to write each of its files, by their paths within it.
 type folder map[string]func(io.Writer) error

@@ -33,7 +33,7 @@ func (p *report) of(s *subject, model string) scope {
 
 func (s *section) table(at scope, kind string, wide bool, t typeset.Table) {
 	if len(t.Rows) > 0 {
-		s.Figures = append(s.Figures, &figure{scope: at, Kind: kind, Wide: wide, table: t})
+		s.Figures = append(s.Figures, &figure{scope: at, Kind: kind, Wide: wide || t.HasLongNames(), table: t})
 	}
 }
 

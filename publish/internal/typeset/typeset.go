@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"html"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -92,6 +93,9 @@ func (t Table) HTML() string {
 			if e.Hint != "" {
 				attributes += ` title="` + html.EscapeString(e.Hint) + `"`
 			}
+			if e.long() {
+				text = `<span class="long">` + strings.ReplaceAll(text, ",", ",<wbr>") + "</span>"
+			}
 			if e.Bold {
 				text = "<b>" + text + "</b>"
 			}
@@ -103,4 +107,12 @@ func (t Table) HTML() string {
 		out.WriteString("</tr>\n")
 	}
 	return out.String() + "</tbody></table>"
+}
+
+// long reports whether a name, such as that of a point of a grid, would push the figures off the page unless it breaks.
+func (e Entry) long() bool { return !e.Numeric && len(e.Text) > 48 && !strings.Contains(e.Text, " ") }
+
+// HasLongNames reports whether the table needs the width of a page for the names of its rows.
+func (t Table) HasLongNames() bool {
+	return slices.ContainsFunc(t.Rows, func(row []Entry) bool { return row[0].long() })
 }
