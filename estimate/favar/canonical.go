@@ -26,9 +26,9 @@ type recipe struct {
 type extraction struct {
 	factors [][]float64
 	// merits are, for each, its share of the variance of the kept members, or its canonical correlation.
-	merits []float64
-	from   int // how many components or series they were made from
-	doubts []string
+	merits  []float64
+	from    int // how many components or series they were made from
+	caveats []string
 }
 
 func (r recipe) extract(s *selection) (*extraction, error) {
@@ -104,7 +104,7 @@ func (r recipe) reduce(candidates [][]float64, y []float64) (*extraction, error)
 		// Components are uncorrelated with the current y, which was projected out of them. So this is the rule for one factor.
 		if correlations[j] < unrelated {
 			if factor, spare, correlations[j] = spare[0], spare[1:], 0; len(candidates) > r.factors {
-				e.doubts = []string{"a canonical correlation with " + estimate.Variable(0) + " is zero, as it always is with one factor, so the first candidate stands in; use two factors or more"}
+				e.caveats = []string{"a canonical correlation with " + estimate.Variable(0) + " is zero, as it always is with one factor, so the first candidate stands in; use two factors or more"}
 			}
 		}
 		e.factors = append(e.factors, components.ScaleOf(factor).Standardise(factor))

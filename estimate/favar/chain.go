@@ -95,7 +95,8 @@ func (c *chain) drawLoadings() bool {
 	c.loadings.Reset(c.n, c.observed.Cols)
 	kernel.MulAddT(c.products, 1, c.now, c.now)
 	kernel.MulAddT(c.loadings, 1, c.now, c.observed)
-	residuals := append(c.system.Noise[:0], c.squares...)
+	residuals := c.system.Noise[:len(c.squares)]
+	copy(residuals, c.squares)
 	for i := range c.k {
 		residuals[i] += c.products.Row(i)[i] - 2*c.loadings.Row(i)[i]
 	}

@@ -44,7 +44,7 @@ func findForm(p *expr.Projection, variables []series.Series, steps []int) *form 
 			trials[j][i] += unit * random.NormFloat64()
 		}
 	}
-	paths := append(trials[:probes:probes], base)
+	paths := append(slices.Clone(trials), base)
 	for i, unit := range units {
 		paths = append(paths, slices.Clone(base))
 		paths[len(paths)-1][i] += unit
