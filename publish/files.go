@@ -26,6 +26,7 @@ func (r Results) files() (folder, error) {
 		"skipped.csv":          remarkTable(r.Skipped),
 		"warnings.csv":         remarkTable(r.Warnings),
 	}
+	r.addIndexTables(tables)
 	report := newReport(r)
 	title, points, densities := report.title(), report.ofEach(report.pointTable), report.ofEach(report.densityTable)
 	files := folder{

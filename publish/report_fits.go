@@ -38,11 +38,11 @@ func (p *report) fitCharts(fit Fit) (all []*chart.Chart) {
 			var names []string
 			banded := false
 			for _, paths := range some {
-				panel := chart.Panel{Title: Printable(paths[0].Chart), X: chart.Axis{Time: len(paths[0].Periods) > 0, Whole: true}}
+				panel := chart.Panel{Title: Printable(p.Word(paths[0].Chart)), X: chart.Axis{Time: len(paths[0].Periods) > 0, Whole: true}}
 				for _, path := range paths {
 					if !slices.Contains(names, path.Line) {
 						if names = append(names, path.Line); path.Line != "" {
-							c.Legend = append(c.Legend, chart.Key{Label: Printable(path.Line), Stroke: chart.Stroke{Ink: chart.Series(len(names) - 1)}})
+							c.Legend = append(c.Legend, chart.Key{Label: Printable(p.Word(path.Line)), Stroke: chart.Stroke{Ink: chart.Series(len(names) - 1)}})
 						}
 					}
 					addPath(&panel, path, chart.Series(slices.Index(names, path.Line)), len(paths) == 1)

@@ -94,7 +94,7 @@ func (p *report) sections() []*section {
 	troubles.table(scope{}, "left-out", true, p.leftOutTable())
 	troubles.table(scope{}, "skipped", true, p.remarkList(p.Word("Origins that were skipped"), "skipped.csv", p.Skipped))
 	troubles.table(scope{}, "warnings", true, p.remarkList(p.Word("Origins with stale data"), "warnings.csv", p.Warnings))
-	return slices.DeleteFunc([]*section{now, accuracy, record, densities, robustness, revisions, fits, transforms, troubles}, func(s *section) bool { return len(s.Figures) == 0 })
+	return slices.DeleteFunc([]*section{now, accuracy, record, densities, robustness, revisions, fits, p.indexSection(), transforms, troubles}, func(s *section) bool { return len(s.Figures) == 0 })
 }
 
 // A fact is a short label under a page's title. Alerts stand out.

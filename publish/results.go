@@ -31,6 +31,7 @@ type Results struct {
 	Assessment       evaluate.Assessment
 	Targets          []Target
 	Fits             []Fit
+	Indices          []CoincidentIndex
 }
 
 // Languages returns those that pages and typeset tables can be in.

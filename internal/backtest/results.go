@@ -34,7 +34,10 @@ func (b *Backtest) Results(ctx context.Context, jobs int) (r publish.Results, er
 	settings := b.study.Evaluation.Settings
 	settings.Later = b.study.Evaluation.Later.String()
 	r.Accuracy, r.Assessment = evaluate.Assess(b.study.Contests(), r.Forecasts, settings)
-	return r, s.describe(ctx, &r, sheets)
+	if err := s.describe(ctx, &r, sheets); err != nil {
+		return r, err
+	}
+	return r, s.indices(ctx, &r, sheets)
 }
 
 // collate orders the sheets' rows by model, target, origin and horizon. It takes the names of their entries.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/estimate/autoreg"
+	"github.com/vindima/vindima/estimate/coincident"
 	"github.com/vindima/vindima/estimate/naive"
 	"github.com/vindima/vindima/estimate/sarima"
 	"github.com/vindima/vindima/estimate/smoothing"
@@ -37,6 +38,7 @@ var kinds = map[string]kind{
 	"var":   {version: 1, defaults: func() estimate.Model { return &autoreg.VAR{Options: oneLag} }},
 
 	"arima":        {version: 1, defaults: func() estimate.Model { return &sarima.ARIMA{Order: "auto", Calendar: "none"} }},
+	"coincident":   {version: 1, defaults: func() estimate.Model { return coincident.Default() }, panel: true},
 	"holt-winters": {version: 1, defaults: func() estimate.Model { return &smoothing.HoltWinters{} }},
 	"tvpvar":       {version: 1, defaults: func() estimate.Model { return tvpvar.Default() }},
 }

@@ -157,17 +157,25 @@ func readKind(table *tomltree.Node) (string, error) {
 func (r *modelReader) configure(m *Model, kind string, settings []*tomltree.Node, table *tomltree.Node) (err error) {
 	variables := r.study.Variables
 	var options []models.Option
-	var panel *tomltree.Node
+	var panel, reference *tomltree.Node
 	for _, n := range settings {
 		switch n.Key {
 		case "panel":
 			panel = n
+		case "reference":
+			reference = n
 		case "variables":
 			if variables, err = r.readVariables(n); err != nil {
 				return err
 			}
 		default:
 			options = append(options, models.Option{Key: n.Key, Value: n})
+		}
+	}
+	if reference != nil {
+		options = append(options, models.Option{})
+		if variables, options[len(options)-1], err = r.readReference(reference, variables); err != nil {
+			return err
 		}
 	}
 	if m.Spec, err = models.NewSpec(kind, options); err != nil {
