@@ -41,6 +41,8 @@ var kinds = map[string]kind{
 	"coincident":   {version: 1, defaults: func() estimate.Model { return coincident.Default() }, panel: true},
 	"holt-winters": {version: 1, defaults: func() estimate.Model { return &smoothing.HoltWinters{} }},
 	"tvpvar":       {version: 1, defaults: func() estimate.Model { return tvpvar.Default() }},
+
+	ExternalKind: {version: 1, defaults: func() estimate.Model { return &given{} }},
 }
 
 // Kinds returns the names of the kinds, sorted.
