@@ -72,8 +72,11 @@ func (f fit) stop() string {
 	return fmt.Sprintf("%s after %d iterations; %d of %d starts reached this maximum", how, f.iterations, f.agreeing, f.starts)
 }
 
-// suspects warns of variables that look like levels, which would give an index of nonsense.
+// suspects warns of variables that look like levels or fractions, which would give an index of nonsense.
 func (s *sample) suspects() (warnings []string) {
+	if !slices.ContainsFunc(s.members, func(m member) bool { return m.sd > 0.15 }) {
+		warnings = append(warnings, "the variables look like fractions, but the index in levels takes them for per cent; write dlog(x), not diff(log(x))")
+	}
 	for i, m := range s.members {
 		if r, _ := correlation(s.columns[i][1:], s.columns[i]); r > 0.95 {
 			if _, adf, pp := unitRoots(m.x); adf > 0.1 && pp > 0.1 {
@@ -94,6 +97,9 @@ type cast struct {
 // cast cuts the series to the window, and the panel to the variables' start. With a panel, the reference
 // stays out of the index, which would otherwise be judged by one of its own parts.
 func (m *Model) cast(p estimate.Problem) (c cast, err error) {
+	if len(p.Panel) == 0 && (m.Screen > 0 || m.Candidates > 0 || len(m.Choose) > 0) {
+		return c, errors.New(`screen, candidates and choose pick among the series of a panel, and the model has none; add panel = ["NAME", …]`)
+	}
 	all := slices.Concat(p.Variables, p.Panel)
 	isMember := func(id int) bool {
 		return m.Reference == nil || id != m.Reference.Variable || m.Reference.Listed && len(p.Panel) == 0

@@ -198,6 +198,7 @@ func TestDoubtfulFitsAreFlagged(t *testing.T) {
 		"flat in some direction":        {withLags(0, 0), all[:2]},
 		"{1} seems to have a unit root": {withLags(1, 1), []series.Series{all[0], logLevel(all[1]), all[2]}},
 		"too large to be changes":       {withLags(1, 1), []series.Series{scaled(all[0], 1e6, 0), scaled(all[1], 1e6, 0), scaled(all[2], 1e6, 0)}},
+		"look like fractions":           {withLags(1, 1), []series.Series{scaled(all[0], 0.01, 0), scaled(all[1], 0.01, 0), scaled(all[2], 0.01, 0)}},
 		"error of {2} is at the edge": {withLags(1, 2), []series.Series{all[0], all[1], testkit.Series("2000-02",
 			testkit.Tabulate(150, func(t float64) float64 { return factor[int(t)] + math.Sin(t*math.Pi/6) })...)}},
 	} {

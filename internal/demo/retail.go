@@ -8,9 +8,10 @@ import (
 )
 
 var retail = part{study: "retail-rs", prefix: "simulated_rs_", releases: retailEconomy, edits: []string{
-	"from = 2015-01-01", "from = 2015-07-01\nto = 2017-12-31",
-	"candidates = 6 ", "candidates = 4 ",
+	"from = 2016-01-01", "from = 2016-05-01\nto = 2017-12-31",
+	"candidates = 5 ", "candidates = 4 ",
 	"[1, 2, 4]", "[1, 2]   ",
+	"starts = 6\n", "",
 	"base = 2007\n", "base = 2007\nstarts = 2                # the demo's, to be quick; the default is 16\n",
 }}
 
@@ -18,10 +19,10 @@ var retail = part{study: "retail-rs", prefix: "simulated_rs_", releases: retailE
 // Their levels share a trend whose growth is persistent, but for pulp and paper, which goes its own way. The seed is fixed.
 func retailEconomy() (releases []series.Release) {
 	const months = 16 * 12
-	random := rand.New(rand.NewPCG(2002, 2017))
+	random := rand.New(rand.NewPCG(2002, 2018))
 	trend, growth := make([]float64, months), 0.0
 	for t := 1; t < months; t++ {
-		growth = 0.5*growth + 0.7*random.NormFloat64()
+		growth = 0.5*growth + 1.2*random.NormFloat64()
 		trend[t] = trend[t-1] + 0.25 + growth
 	}
 	for _, s := range []struct {
