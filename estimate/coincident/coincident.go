@@ -45,7 +45,7 @@ func (m *Model) Fit(ctx context.Context, p estimate.Problem) (result estimate.Re
 	}
 	var warnings []string
 	result.Parameters, warnings = x.estimates()
-	result.Warnings = slices.Concat(result.Warnings, warnings, x.suspects())
+	result.Warnings = slices.Concat(result.Warnings, warnings, x.suspects(), suspectUnits(members, c.reference))
 	result.LogLik, result.Converged, result.Stop = best.logLik, best.converged(), best.stop()
 	if !result.Converged {
 		result.Warnings = append(result.Warnings, "the fit did not converge: "+result.Stop)
@@ -72,11 +72,24 @@ func (f fit) stop() string {
 	return fmt.Sprintf("%s after %d iterations; %d of %d starts reached this maximum", how, f.iterations, f.agreeing, f.starts)
 }
 
-// suspects warns of variables that look like levels or fractions, which would give an index of nonsense.
-func (s *sample) suspects() (warnings []string) {
-	if !slices.ContainsFunc(s.members, func(m member) bool { return m.sd > 0.15 }) {
-		warnings = append(warnings, "the variables look like fractions, but the index in levels takes them for per cent; write dlog(x), not diff(log(x))")
+// suspectUnits warns of the first series whose size belies the option changes.
+func suspectUnits(members []member, r *reference) []string {
+	if r != nil {
+		members = append(slices.Clip(members), r.member)
 	}
+	for _, m := range members {
+		if m.percent == 1 && m.sd < 0.05 {
+			return []string{m.name() + ` looks like a fraction, but the index in levels takes it for per cent; write dlog(x) or 100 * stationary(x), or set changes = "fraction"`}
+		}
+		if m.percent > 1 && m.sd > 0.5 {
+			return []string{m.name() + ` looks like per cent, but changes is "fraction"; give all the series one unit`}
+		}
+	}
+	return nil
+}
+
+// suspects warns of variables that look like levels, which would give an index of nonsense.
+func (s *sample) suspects() (warnings []string) {
 	for i, m := range s.members {
 		if r, _ := correlation(s.columns[i][1:], s.columns[i]); r > 0.95 {
 			if _, adf, pp := unitRoots(m.x); adf > 0.1 && pp > 0.1 {
@@ -115,6 +128,9 @@ func (m *Model) cast(p estimate.Problem) (c cast, err error) {
 	lags := max(slices.Max(m.FactorLags), slices.Max(m.ErrorLags))
 	for id, x := range all {
 		one, err := newMember(id, x.Since(from), lags*int(flag(isMember(id))))
+		if m.Changes == inFractions {
+			one.percent = 100
+		}
 		switch {
 		case id >= len(p.Variables) && (err != nil || x.Frequency() != frequency || x.Last().LastDay() < to-366):
 			if x.Len() > 0 {

@@ -54,7 +54,7 @@ func (m *Model) exhibit(result *estimate.Result, x *index, r *reference) {
 	}
 	l := r.compare(x, base)
 	draw(LevelChart, r.name(), l.levels)
-	first, own := overlap(r.x)
+	first, own := overlap(r.inPercent())
 	draw(CycleChart, r.name(), cycle(consecutive(first, own[0])))
 	table, lead := r.crossCorrelations(x)
 	result.Tables = append(result.Tables, estimate.Table{

@@ -137,6 +137,25 @@ func TestIndexInLevels(t *testing.T) {
 	}
 }
 
+func TestFractionsGiveTheSameIndex(t *testing.T) {
+	all, _ := simulate(5, 120, 1, 0.8, 0.6, 1)
+	m := withLags(1, 1)
+	m.Starts, m.Reference = 2, &estimate.Reference{Variable: 3}
+	want := mustFit(t, m, problem(0, all...))
+	m.Changes = inFractions
+	testkit.Fails(t, fmt.Errorf("%q", mustFit(t, m, problem(0, all...)).Warnings), "{0} looks like per cent")
+	for i := range all {
+		all[i] = scaled(all[i], 0.01, 0)
+	}
+	got := mustFit(t, m, problem(0, all...))
+	if len(got.Warnings) > 0 || len(got.Paths) != len(want.Paths) {
+		t.Fatalf("%q, and %d paths", got.Warnings, len(got.Paths))
+	}
+	for i, p := range want.Paths {
+		testkit.Near(t, p.Chart+" of "+p.Line, floats.Distance(got.Paths[i].Values, p.Values, math.Inf(1)), 0, 1e-5)
+	}
+}
+
 // The densities of a member, and of a monthly and a quarterly reference that are published late, must be as wide as their errors.
 func TestForecastsAreCalibrated(t *testing.T) {
 	const runs, periods = 100, 299
@@ -198,7 +217,7 @@ func TestDoubtfulFitsAreFlagged(t *testing.T) {
 		"flat in some direction":        {withLags(0, 0), all[:2]},
 		"{1} seems to have a unit root": {withLags(1, 1), []series.Series{all[0], logLevel(all[1]), all[2]}},
 		"too large to be changes":       {withLags(1, 1), []series.Series{scaled(all[0], 1e6, 0), scaled(all[1], 1e6, 0), scaled(all[2], 1e6, 0)}},
-		"look like fractions":           {withLags(1, 1), []series.Series{scaled(all[0], 0.01, 0), scaled(all[1], 0.01, 0), scaled(all[2], 0.01, 0)}},
+		"{1} looks like a fraction":     {withLags(1, 1), []series.Series{all[0], scaled(all[1], 0.01, 0), all[2]}},
 		"error of {2} is at the edge": {withLags(1, 2), []series.Series{all[0], all[1], testkit.Series("2000-02",
 			testkit.Tabulate(150, func(t float64) float64 { return factor[int(t)] + math.Sin(t*math.Pi/6) })...)}},
 	} {

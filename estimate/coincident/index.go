@@ -39,10 +39,10 @@ func newIndex(f fit, periods int) (*index, error) {
 	x.system, x.scale, x.drift = system, math.NaN(), math.NaN()
 	if x.gains = lastingGains(system); x.gains != nil {
 		// The factor plus its mean is Σ gᵢyᵢ/sdᵢ in the long run. Scaled so that those weights' sizes
-		// add up to one, it is an average of the series, and in their units.
+		// add up to one, it is an average of the series, in per cent.
 		sum, mean := 0.0, 0.0
 		for i, m := range f.members {
-			sum, mean = sum+math.Abs(x.gains[i])/m.sd, mean+x.gains[i]*m.mean/m.sd
+			sum, mean = sum+math.Abs(x.gains[i])/(m.sd*m.percent), mean+x.gains[i]*m.mean/m.sd
 		}
 		x.scale, x.drift = 1/sum, mean/sum
 	}

@@ -18,7 +18,8 @@ type Model struct {
 	ErrorLags  Counts `json:"error_lags"`
 	Criterion  string `json:"criterion"`
 	Starts     int    `json:"starts"`
-	Base       Year   `json:"base"` // 0 for the first whole year
+	Base       Year   `json:"base"`    // 0 for the first whole year
+	Changes    string `json:"changes"` // their unit, on which only the index in levels depends
 
 	Reference  *estimate.Reference `json:"reference"`
 	BridgeLags int                 `json:"bridge_lags"`
@@ -39,9 +40,12 @@ const (
 	bySquaredError, byMAPE, byResiduals = "squared_error", "mape", "residuals"
 )
 
+// The units of the variables: those of dlog(x), and those of diff(log(x)) and stationary(x).
+const inPercent, inFractions = "percent", "fraction"
+
 // Default returns the options as they are when a study gives none.
 func Default() *Model {
-	return &Model{FactorLags: Counts{2}, ErrorLags: Counts{2}, Criterion: byLR, Starts: 16, Rank: bySquaredError}
+	return &Model{FactorLags: Counts{2}, ErrorLags: Counts{2}, Criterion: byLR, Starts: 16, Changes: inPercent, Rank: bySquaredError}
 }
 
 // Counts are distinct whole numbers, in order. In JSON they are a list, or one number.
@@ -91,6 +95,7 @@ func (m *Model) Validate() error {
 		{m.BridgeLags < 0 || m.BridgeLags > mostLags, "bridge_lags", lags},
 		{!slices.Contains([]string{byLR, byAIC, byBIC, byHQ}, m.Criterion), "criterion", `must be "lr", "aic", "bic" or "hq"`},
 		{!slices.Contains([]string{bySquaredError, byMAPE, byResiduals}, m.Rank), "rank", `must be "squared_error", "mape" or "residuals"`},
+		{m.Changes != inPercent && m.Changes != inFractions, "changes", `must be "percent" or "fraction"`},
 		{m.Starts < 1 || m.Starts > mostStarts, "starts", fmt.Sprintf("must be from 1 to %d", mostStarts)},
 		{m.Screen < 0 || m.Screen > 1, "screen", level},
 		{m.Cointegration < 0 || m.Cointegration > 1, "cointegration", level},

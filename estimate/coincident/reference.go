@@ -79,7 +79,7 @@ func (r *reference) compare(x *index, base Year) likeness {
 	l := likeness{mape: math.NaN(), levelCorrelation: math.NaN()}
 	l.correlation, _, _ = r.correlation(x.factorPath())
 	l.squaredError = (1 - l.correlation*l.correlation) * r.sd * r.sd
-	first, changes := overlap(r.gather(x.growth()), r.x)
+	first, changes := overlap(r.gather(x.growth()), r.inPercent())
 	ours, _ := level(consecutive(first, changes[0]), base)
 	l.levels, _ = level(consecutive(first, changes[1]), base)
 	if ours.Len() > 2 && l.levels.Len() > 2 {

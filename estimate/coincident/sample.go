@@ -18,6 +18,7 @@ type member struct {
 	id       int // its place among the variables and then the panel
 	x        series.Series
 	mean, sd float64
+	percent  float64 // what a unit of it is in per cent
 }
 
 func (m member) name() string { return estimate.Variable(m.id) }
@@ -26,7 +27,7 @@ func (m member) name() string { return estimate.Variable(m.id) }
 const fewestValues = 10
 
 func newMember(id int, x series.Series, lags int) (member, error) {
-	m := member{id: id, x: x}
+	m := member{id: id, x: x, percent: 1}
 	if needed := fewestValues + 2*lags; x.Len() < needed {
 		return m, fmt.Errorf("the sample is too short: %s has %d values and the model needs %d; use fewer lags, an earlier start, a longer window or later origins", m.name(), x.Len(), needed)
 	}
@@ -44,6 +45,13 @@ func newMember(id int, x series.Series, lags int) (member, error) {
 	}
 	m.mean, m.sd = m.mean*size, m.sd*size
 	return m, nil
+}
+
+// inPercent returns the changes in per cent, with a gap for any that would overflow.
+func (m member) inPercent() series.Series {
+	periods, values := m.x.Grid(0)
+	floats.Scale(m.percent, values)
+	return consecutive(periods[0], values)
 }
 
 func nameAll(members []member) string {

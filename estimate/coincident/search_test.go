@@ -51,6 +51,14 @@ func TestSearchFindsTheSeriesAndTheLags(t *testing.T) {
 	testkit.Near(t, "forecast", result.Forecast.Mean[0], alone.Forecast.Mean[0], 1e-6)
 }
 
+func TestASearchNeedsAPanel(t *testing.T) {
+	all, _ := simulate(8, 60, 1, 1, 1)
+	m := Default()
+	m.Reference, m.Choose = &estimate.Reference{Listed: true}, Counts{2}
+	_, err := m.Fit(t.Context(), problem(1, all...))
+	testkit.Fails(t, err, "the series of a panel")
+}
+
 func TestEveryCriterionFindsTheOrders(t *testing.T) {
 	all, _ := simulate(9, 500, 1, 1, 1)
 	m := Default()

@@ -39,7 +39,11 @@ Ready-made studies: ` + strings.Join(workspace.ReadyMade(), ", "),
 			a.notef("Wrote %s.", strings.Join(written, ", "))
 			switch {
 			case len(names) > 0:
-				a.notef("Next: `vindima run` fetches %s and runs the study. For true past vintages, `vindima import FILE`.", strings.Join(kit.Catalogue.Names(), ", "))
+				served := slices.DeleteFunc(slices.Clone(kit.Catalogue), func(e workspace.Entry) bool { return e.Source == "" })
+				a.notef("Next: `vindima run` fetches %s and runs the study. For true past vintages, `vindima import FILE`.", strings.Join(served.Names(), ", "))
+				if rest := len(kit.Catalogue) - len(served); rest > 0 {
+					a.notef("Series in series.csv that have no source, and must be imported: %d.", rest)
+				}
 			case len(further) > 0:
 				a.notef("Next: `vindima fetch --check`, then `vindima fetch`.")
 			default:
