@@ -80,7 +80,7 @@ func (p *report) fitTable(fit Fit, t NamedTable) typeset.Table {
 		}
 	}
 	rows := entries(t.Table, func(j int) int {
-		if !fractional[j] && sizes[j] > 1 || sizes[j] >= 100 && sizes[j] < 1e12 {
+		if !fractional[j] && sizes[j] >= 1 || sizes[j] >= 100 && sizes[j] < 1e12 {
 			return 0
 		}
 		return locale.Decimals(sizes[j])

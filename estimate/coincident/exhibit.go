@@ -46,7 +46,7 @@ func (m *Model) exhibit(result *estimate.Result, x *index, r *reference) {
 	draw(CycleChart, Line, cycle(growth))
 	result.Paths = append(result.Paths, x.factorPaths()...)
 	result.Tables = []estimate.Table{x.weightTable(), {
-		Name: Group, Columns: []string{"Mean growth, %", "Growth per unit of the factor", "Series", "Periods"},
+		Name: Group, Columns: []string{"Mean growth, %", "Growth per unit of the factor", "Number of series", "Periods"},
 		Rows: []estimate.Row{{Name: baseName(base), Values: []float64{x.drift, x.scale, float64(len(x.members)), float64(x.periods)}}},
 	}}
 	if r == nil {

@@ -23,6 +23,7 @@ var portuguese = map[string]string{
 	"Mean growth, %":                      "Crescimento médio, %",
 	"Growth per unit of the factor":       "Crescimento por unidade do fator",
 	"Periods":                             "Períodos",
+	"Number of series":                    "Número de séries",
 	"Against the reference":               "Comparação com a série de referência",
 	"Correlation":                         "Correlação",
 	"Correlation in levels":               "Correlação em nível",
