@@ -36,7 +36,7 @@ func TestAtStatsmodelsParameters(t *testing.T) {
 	free := func(c []float64) []float64 {
 		return testkit.Each([]float64{c[0] / (1 - c[1]), c[1]}, func(k float64) float64 { return math.Asin(k / mostPartial) })
 	}
-	inflation := func(c []float64) float64 { return 1 / (1 - math.Pow(c[0]/(1-c[1]), 2)) / (1 - c[1]*c[1]) }
+	inflation := func(c []float64) float64 { return 1 / (1 - c[0]*c[0]/(1-c[1])/(1-c[1])) / (1 - c[1]*c[1]) }
 	f := fit{sample: sampleOf(input...), orders: orders{2, 2}, peak: peak{x: free(peer.Factor)}}
 	for i := range input {
 		f.x = slices.Concat(f.x, []float64{
@@ -50,7 +50,8 @@ func TestAtStatsmodelsParameters(t *testing.T) {
 		testkit.Near(t, "a period's term", x.filter.Terms()[p], testkit.Float(row["loglik_t"]), 1e-9)
 		for j, name := range []string{"smoothed", "filtered"} {
 			testkit.Near(t, name, paths[j].Values[p], testkit.Float(row[name]), 1e-9)
-			testkit.Near(t, name+" variance", math.Pow(paths[j].Upper[p]-paths[j].Values[p], 2), testkit.Float(row[name+"_var"]), 1e-9)
+			sd := paths[j].Upper[p] - paths[j].Values[p]
+			testkit.Near(t, name+" variance", sd*sd, testkit.Float(row[name+"_var"]), 1e-9)
 		}
 	}
 }
