@@ -27,6 +27,7 @@ type frame struct {
 // A setup is one set of variables in a frame, ready for all the models that use it.
 type setup struct {
 	frame   *frame
+	panel   panel
 	basis   series.Basis
 	failure error // why no model can be fitted; the fields below are then unset
 	inputs  *models.Inputs
@@ -40,6 +41,7 @@ type aim struct {
 	periods    []series.Period // one for each horizon
 	route      *expr.Route
 	projection *expr.Projection
+	places     []int // in a model of the kind external, of each horizon in its forecast
 }
 
 // An emptyError reports an expression that has no values at an origin.
@@ -54,7 +56,7 @@ func (e *emptyError) Error() string {
 }
 
 func (b *Backtest) frame(ctx context.Context, snapshot *vintages.Snapshot, origin series.Date) (*frame, error) {
-	view, err := asof.Read(ctx, snapshot, b.inputs, origin)
+	view, err := asof.Read(ctx, snapshot, b.reads, origin)
 	return &frame{b.study, origin, view, map[*study.Set]*setup{}}, err
 }
 
@@ -83,32 +85,31 @@ func (f *frame) eval(d study.Definition) (series.Series, error) {
 func (f *frame) setup(set *study.Set) *setup {
 	s := f.setups[set]
 	if s == nil {
-		s = &setup{frame: f, basis: f.view.Basis(set.Series())}
-		s.inputs, s.aims, s.failure = f.prepare(set)
+		s = &setup{frame: f, panel: f.panel(set.Panel)}
+		s.basis = f.view.Basis(append(set.Series(), s.panel.series()...))
+		s.inputs, s.aims, s.failure = f.prepare(set, s.panel.values)
 		f.setups[set] = s
 	}
 	return s
 }
 
-func (f *frame) prepare(set *study.Set) (inputs *models.Inputs, aims []aim, err error) {
+func (f *frame) prepare(set *study.Set, panel []series.Series) (inputs *models.Inputs, aims []aim, err error) {
+	if set.Given != nil {
+		return f.prepareGiven(set)
+	}
 	variables, steps := make([]series.Series, len(set.Variables)), make([]int, len(set.Variables))
 	for i, v := range set.Variables {
 		if variables[i], err = f.eval(v); err != nil {
 			return nil, nil, err
 		}
 	}
-	horizons := f.study.Horizons
 	for i, route := range set.Routes {
 		if route == nil {
 			continue
 		}
-		history, err := f.eval(f.study.Targets[i])
+		a, err := f.aim(i, route)
 		if err != nil {
 			return nil, nil, err
-		}
-		a, ahead := aim{target: i, history: history, route: route}, history.Next(horizons[len(horizons)-1])
-		for _, h := range horizons {
-			a.periods = append(a.periods, ahead[h-1])
 		}
 		if a.projection, err = route.Project(f.view.Env, len(variables), a.periods); err != nil {
 			return nil, nil, err
@@ -118,7 +119,21 @@ func (f *frame) prepare(set *study.Set) (inputs *models.Inputs, aims []aim, err 
 		}
 		aims = append(aims, a)
 	}
-	return models.NewInputs(variables, steps), aims, nil
+	return models.NewInputs(variables, steps, panel...), aims, nil
+}
+
+// aim finds a target's history, and from that the periods to forecast.
+func (f *frame) aim(target int, route *expr.Route) (aim, error) {
+	history, err := f.eval(f.study.Targets[target])
+	if err != nil {
+		return aim{}, err
+	}
+	horizons := f.study.Horizons
+	a, ahead := aim{target: target, history: history, route: route}, history.Next(horizons[len(horizons)-1])
+	for _, h := range horizons {
+		a.periods = append(a.periods, ahead[h-1])
+	}
+	return a, nil
 }
 
 // unserved reports whether the setup failed for want of data at the origin.

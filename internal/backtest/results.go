@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/vindima/vindima/evaluate"
@@ -49,6 +50,7 @@ func (b *Backtest) collate(sheets []sheet, names []string) publish.Results {
 		if s.note(&r); s.skipped == "" {
 			served = append(served, s)
 		}
+		r.LeftOut = append(r.LeftOut, s.leftOut...)
 		for _, d := range s.decisions {
 			r.Decisions = append(r.Decisions, publish.Decision{
 				Origin: s.origin, Expression: d.Expr, Transform: d.Transform, Adjusted: d.Adjusted, Differences: d.Differences,
@@ -79,5 +81,7 @@ func (b *Backtest) collate(sheets []sheet, names []string) publish.Results {
 			}
 		}
 	}
+	// Those are horizons that an external model lacks.
+	r.Forecasts = slices.DeleteFunc(r.Forecasts, func(f evaluate.Forecast) bool { return math.IsNaN(f.Point) })
 	return r
 }

@@ -52,9 +52,9 @@ func noise(seed uint64, n int) []float64 {
 // iterative are the kinds that stop near an optimum rather than solve for it. Their packages check them against R.
 var iterative = map[string]bool{"arima": true, "holt-winters": true}
 
-// leastSquaresKinds leaves out the sampler, whose key seeds it. Its own package checks it against a peer and in other units.
+// leastSquaresKinds are those checked here. Every other family's package checks it against a peer and in other units.
 func leastSquaresKinds() []string {
-	return slices.DeleteFunc(Kinds(), func(kind string) bool { return kind == "tvpvar" })
+	return []string{"rw", "mean", "trend", "ar", "var", "arima", "holt-winters"}
 }
 
 // Both sides solve small, well-conditioned least squares directly, so only rounding separates them.
@@ -208,7 +208,7 @@ func (s sampler) Fit(_ context.Context, p estimate.Problem) (estimate.Result, er
 }
 
 func TestKeySeedsTheFitAndAPanicIsAFailure(t *testing.T) {
-	kinds["sampler"] = kind{1, func() estimate.Model { return &sampler{} }}
+	kinds["sampler"] = kind{version: 1, defaults: func() estimate.Model { return &sampler{} }}
 	defer delete(kinds, "sampler")
 	draw := func(value float64) float64 {
 		f, _ := run(t, task("sampler", "{}", testkit.Series("2000", value)))
