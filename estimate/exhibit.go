@@ -25,4 +25,5 @@ type Table struct {
 type Row struct {
 	Name   string
 	Values []float64 // NaN where unknown
+	Texts  []string  // if set, signs to show in place of the values
 }

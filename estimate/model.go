@@ -62,6 +62,8 @@ type Parameter struct {
 	Name     string
 	Value    float64
 	StdError float64 // NaN if unknown
+	// Robust is a standard error that does not rest on normal errors, or 0 if there is none.
+	Robust float64
 }
 
 // Variable stands for the name of the i-th variable in a parameter's name or an

@@ -27,48 +27,71 @@ func (m AR) Fit(ctx context.Context, p estimate.Problem) (estimate.Result, error
 
 // Fit implements [estimate.Model].
 func (m VAR) Fit(_ context.Context, p estimate.Problem) (estimate.Result, error) {
+	return m.fit(p, every(p))
+}
+
+func every(p estimate.Problem) []int {
 	variables := make([]int, len(p.Variables))
 	for i := range variables {
 		variables[i] = i
 	}
-	return m.fit(p, variables)
+	return variables
 }
 
 func (o Options) fit(p estimate.Problem, variables []int) (estimate.Result, error) {
-	sample, err := o.Balance(p, variables...)
+	r, err := o.regress(p, variables)
 	if err != nil {
 		return estimate.Result{}, err
-	}
-	order := o.Lags.Order
-	if o.Lags.By != "" {
-		order = o.choose(p, variables, sample)
-	}
-	k := 1 + order*len(variables)
-	if needed := order + k + 1; sample.Len() < needed {
-		return estimate.Result{}, estimate.TooShort(sample, needed)
-	}
-	design := factor(sample, order)
-	ols, err := design.Fit(k)
-	if err != nil {
-		return estimate.Result{}, fmt.Errorf("%w: from %s to %s, %s is constant or a combination of other regressors; drop a variable or use fewer lags",
-			err, sample.First, sample.Last, term(design.Rank(), variables))
 	}
 	steps := make([]int, len(variables))
 	for i, v := range variables {
 		steps[i] = p.Steps[v]
 	}
 	return estimate.Result{
-		Forecast:   lagged.VAR(ols.Coefficients).Forecast(sample.Columns, ols.Shocks, lagged.Reach{Ahead: sample.Ahead, Steps: steps}),
-		Parameters: parameters(ols, order, variables),
-		LogLik:     ols.LogLik, Converged: true, Stop: estimate.ClosedForm,
+		Forecast:   lagged.VAR(r.Coefficients).Forecast(r.sample.Columns, r.Shocks, lagged.Reach{Ahead: r.sample.Ahead, Steps: steps}),
+		Parameters: parameters(r.Fit, r.order, variables),
+		LogLik:     r.LogLik, Converged: true, Stop: estimate.ClosedForm,
 	}, nil
 }
 
-// factor sets up the regression on a constant, lag 1 of each variable, lag 2 of each, and so on.
-func factor(s estimate.Sample, order int) *regress.Design {
+// A regression is a sample fitted at some order.
+type regression struct {
+	regress.Fit
+	design *regress.Design
+	sample estimate.Sample
+	order  int
+}
+
+func (o Options) regress(p estimate.Problem, variables []int) (regression, error) {
+	sample, err := o.Balance(p, variables...)
+	if err != nil {
+		return regression{}, err
+	}
+	order := o.Lags.Order
+	if o.Lags.By != "" {
+		order = o.choose(p, variables, sample)
+	}
+	return solve(sample, order, variables)
+}
+
+func solve(sample estimate.Sample, order int, variables []int) (regression, error) {
+	k := 1 + order*len(variables)
+	if needed := order + k + 1; sample.Len() < needed {
+		return regression{}, estimate.TooShort(sample, needed)
+	}
+	design := regress.Factor(columns(sample, order))
+	ols, err := design.Fit(k)
+	if err != nil {
+		return regression{}, fmt.Errorf("%w: from %s to %s, %s is constant or a combination of other regressors; drop a variable or use fewer lags",
+			err, sample.First, sample.Last, term(design.Rank(), variables))
+	}
+	return regression{ols, design, sample, order}, nil
+}
+
+// columns sets up the regression on a constant, lag 1 of each variable, lag 2 of each, and so on.
+func columns(s estimate.Sample, order int) (x, y [][]float64) {
 	n := s.Len()
-	x := [][]float64{slices.Repeat([]float64{1}, n-order)}
-	var y [][]float64
+	x = [][]float64{slices.Repeat([]float64{1}, n-order)}
 	for lag := 1; lag <= order; lag++ {
 		for _, column := range s.Columns {
 			x = append(x, column[order-lag:n-lag])
@@ -77,7 +100,7 @@ func factor(s estimate.Sample, order int) *regress.Design {
 	for _, column := range s.Columns {
 		y = append(y, column[order:])
 	}
-	return regress.Factor(x, y)
+	return x, y
 }
 
 // term names the j-th regressor.

@@ -60,7 +60,7 @@ func (s scoring) describe(ctx context.Context, r *publish.Results, sheets []shee
 		if newest.entries[i].failure != "" {
 			continue
 		}
-		details, err := slot.details()
+		details, err := slot.details(ctx)
 		if err != nil {
 			return err
 		}
@@ -96,6 +96,9 @@ func Tables(details models.Details) (all []publish.NamedTable) {
 		var rows [][]publish.Cell
 		for _, row := range t.Rows {
 			rows = append(rows, figureRow(row.Name, row.Values.Floats()))
+			for j, text := range row.Texts {
+				rows[len(rows)-1][1+j] = publish.Text(text)
+			}
 		}
 		all = append(all, publish.NamedTable{Name: t.Name, Table: publish.Table{Columns: append([]string{""}, t.Columns...), Rows: slices.Values(rows)}})
 	}

@@ -34,7 +34,7 @@ func (b *Backtest) Inspect(ctx context.Context, m *study.Model, origin series.Da
 	}
 	s := sheets[0].slots[0]
 	out := Inspection{Spec: m.Spec, Key: hex.EncodeToString(s.key[:]), Basis: s.basis(), Results: b.collate(sheets, []string{m.Name})}
-	out.Details, err = s.details()
+	out.Details, err = s.details(ctx)
 	return out, err
 }
 
@@ -87,9 +87,12 @@ func (s scoring) inspect(ctx context.Context, origins []series.Date) (all []shee
 	return all, last, nil
 }
 
-// details returns those of a fit that was read in full, with the variables' names filled in.
-func (s *slot) details() (models.Details, error) {
+// details returns those of a fit that was read in full, with its analysis and the variables' names filled in.
+func (s *slot) details(ctx context.Context) (models.Details, error) {
 	details, err := s.outcome.ReadDetails()
+	if err == nil {
+		err = s.task().Analyse(ctx, &details)
+	}
 	details.Label(s.model.Set.Names())
 	return details, err
 }

@@ -100,19 +100,28 @@ func Residuals(x [][]float64, y, beta []float64) []float64 {
 
 // ARCH tests that the squared deviations of x from its mean do not depend on their own
 // lags. It returns the Lagrange multiplier TR² of Engle (1982), and its F form.
-func ARCH(x []float64, lags int) (lm, f Result, err error) {
+func ARCH(x []float64, lags int) (lm, f Result, err error) { return productARCH(x, x, lags) }
+
+func productARCH(x, y []float64, lags int) (lm, f Result, err error) {
 	s, err := newSystem([][]float64{x})
-	if err = cmp.Or(atLeast("lags", lags, 1), err, CheckLength(len(x), lags, lags+1)); err != nil {
+	other, otherErr := NewSample(y)
+	if err = cmp.Or(atLeast("lags", lags, 1), err, otherErr, CheckLength(len(x), lags, lags+1)); err != nil {
 		return lm, f, err
 	}
 	squares, rows := s.samples[0].Values, s.n-lags
-	floats.Mul(squares, squares)
+	floats.Mul(squares, other.Values)
 	wald, freedom, err := s.wald(nil, Lagged(squares, rows, 1, lags), Lagged(squares, rows, 0, 0))
 	if err != nil {
 		return lm, f, err
 	}
 	r2 := wald / (wald + float64(freedom))
 	return chiSquare(float64(rows)*r2, lags, rows), fisher(wald, lags, freedom, rows), nil
+}
+
+// ProductARCH is the F form of [ARCH] for the product of the deviations of x and y, which may be one series (Silveira 2008, §3.4).
+func ProductARCH(x, y []float64, lags int) (Result, error) {
+	_, f, err := productARCH(x, y, lags)
+	return f, err
 }
 
 // CrossCorrelations returns the correlation of xₜ₊ₖ with yₜ for k from −lags to lags, so a

@@ -26,8 +26,9 @@ type Table struct {
 
 // A Row is one line of a [Table].
 type Row struct {
-	Name   string  `json:"name"`
-	Values Figures `json:"values"`
+	Name   string   `json:"name"`
+	Values Figures  `json:"values"`
+	Texts  []string `json:"texts,omitempty"`
 }
 
 // Figures are numbers, of which those that are not finite are nil.
@@ -67,10 +68,10 @@ func (d *Details) exhibit(paths []estimate.Path, tables []estimate.Table) {
 	for _, t := range tables {
 		stored := Table{Name: t.Name, Columns: t.Columns}
 		for _, row := range t.Rows {
-			if len(row.Values) != len(t.Columns) {
+			if len(row.Values) != len(t.Columns) || len(row.Texts) > len(t.Columns) {
 				panic("the table " + t.Name + " has rows of different lengths")
 			}
-			stored.Rows = append(stored.Rows, Row{row.Name, figures(row.Values)})
+			stored.Rows = append(stored.Rows, Row{row.Name, figures(row.Values), row.Texts})
 		}
 		d.Tables = append(d.Tables, stored)
 	}

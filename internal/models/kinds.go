@@ -16,6 +16,7 @@ import (
 	"github.com/vindima/vindima/estimate/sarima"
 	"github.com/vindima/vindima/estimate/smoothing"
 	"github.com/vindima/vindima/estimate/tvpvar"
+	"github.com/vindima/vindima/estimate/varmax"
 )
 
 type kind struct {
@@ -39,6 +40,8 @@ var kinds = map[string]kind{
 	"arima":        {version: 1, defaults: func() estimate.Model { return &sarima.ARIMA{Order: "auto", Calendar: "none"} }},
 	"holt-winters": {version: 1, defaults: func() estimate.Model { return &smoothing.HoltWinters{} }},
 	"tvpvar":       {version: 1, defaults: func() estimate.Model { return tvpvar.Default() }},
+
+	"varmax": {version: 1, defaults: func() estimate.Model { return varmax.Default() }},
 
 	ExternalKind: {version: 1, defaults: func() estimate.Model { return &given{} }},
 }

@@ -36,6 +36,7 @@ type Parameter struct {
 	Name     string   `json:"name"`
 	Value    *float64 `json:"value"`
 	StdError *float64 `json:"std_error"`
+	Robust   float64  `json:"robust_std_error,omitempty"`
 }
 
 // Each frame carries a checksum, so a damaged fit is an error and never a number.
@@ -62,7 +63,7 @@ func newOutcome(result estimate.Result) (Outcome, error) {
 	}
 	details.exhibit(result.Paths, result.Tables)
 	for i, parameter := range result.Parameters {
-		details.Parameters[i] = Parameter{parameter.Name, finite(parameter.Value), finite(parameter.StdError)}
+		details.Parameters[i] = Parameter{parameter.Name, finite(parameter.Value), finite(parameter.StdError), parameter.Robust}
 	}
 	text, err := json.Marshal(details)
 	encoder, _ := codec()

@@ -6,7 +6,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/vindima/vindima/estimate"
@@ -56,9 +55,7 @@ func (t Task) Run(ctx context.Context, shared *estimate.Shared) (Outcome, error)
 	if err != nil {
 		return Outcome{}, err
 	}
-	outcome, err := attempt(ctx, model, estimate.Problem{
-		Variables: t.Inputs.variables, Steps: t.Inputs.steps, Panel: t.Inputs.panel, Rand: rand.New(rand.NewChaCha8(t.Key())), Shared: shared,
-	})
+	outcome, err := attempt(ctx, model, t.problem(shared))
 	if err != nil {
 		return Outcome{Failure: err.Error()}, ctx.Err()
 	}

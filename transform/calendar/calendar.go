@@ -1,5 +1,6 @@
 // Package calendar has the regressors for the effects of the calendar on monthly
 // and quarterly series: the days of the week, leap years, and the holidays that move with Easter.
+// For daily series it has dummies.
 package calendar
 
 import (

@@ -10,11 +10,6 @@ import (
 	"github.com/vindima/vindima/internal/regress"
 )
 
-// A SingularError names a column of [X Y] that is a combination of those before it.
-type SingularError struct{ Column int }
-
-func (e *SingularError) Error() string { return regress.ErrSingular.Error() }
-
 // A Problem is a regression in units that no longer depend on the data's: x is orthogonal with a mean
 // square of one, and y is what least squares leaves, with a mean square of one too.
 type Problem struct {
@@ -24,15 +19,15 @@ type Problem struct {
 	units []float64 // of y
 }
 
-// NewProblem takes the columns of Y and of X.
-func NewProblem(y, x [][]float64) (*Problem, error) {
+// NewProblem takes the columns of Y and of X. If one of [X Y] is a combination of those before it, it returns nil and which.
+func NewProblem(y, x [][]float64) (p *Problem, singular int) {
 	p, rows := &Problem{}, float64(len(y[0]))
 	p.basis.Reset(len(y[0]))
 	var both regress.Basis
 	both.Reset(len(y[0]))
 	for j, column := range slices.Concat(x, y) {
 		if !both.Add(column) {
-			return nil, &SingularError{j}
+			return nil, j
 		}
 	}
 	for j, column := range x {
@@ -47,7 +42,7 @@ func NewProblem(y, x [][]float64) (*Problem, error) {
 		floats.Scale(1/unit, left)
 		p.y, p.ols, p.units = append(p.y, left), append(p.ols, beta), append(p.units, unit)
 	}
-	return p, nil
+	return p, -1
 }
 
 // jacobian is what the change of units adds to a log-likelihood.

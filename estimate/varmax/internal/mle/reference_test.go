@@ -90,6 +90,11 @@ func readReference(t testing.TB) reference {
 	return r
 }
 
+func fit(t testing.TB, y, x [][]float64, shape Shape) *Fit {
+	p, _ := NewProblem(y, x)
+	return testkit.Must(p.Estimate(t.Context(), shape))
+}
+
 func within(t *testing.T, what string, got, want, tolerance float64) {
 	t.Helper()
 	if !(math.Abs(got-want) <= tolerance) {
@@ -149,7 +154,7 @@ func TestFitsMatchTheReference(t *testing.T) {
 		"constant": {r.y, r.x, Shape{MA: 1}, r.Constant},
 		"BEKK":     {r.innovations, nil, Shape{Terms: diagonal.Terms, G: diagonal.G}, r.BEKK},
 	} {
-		f := testkit.Must(testkit.Must(NewProblem(c.y, c.x)).Estimate(t.Context(), c.shape))
+		f := fit(t, c.y, c.x, c.shape)
 		if !f.Converged {
 			t.Errorf("%s: %s", name, f.Stop)
 		}
