@@ -26,6 +26,9 @@ func (r Results) files() (folder, error) {
 		"skipped.csv":          remarkTable(r.Skipped),
 		"warnings.csv":         remarkTable(r.Warnings),
 	}
+	if len(r.Maintenance) > 0 {
+		tables["maintenance.csv"] = r.maintenanceTable()
+	}
 	report := newReport(r)
 	title, points, densities := report.title(), report.ofEach(report.pointTable), report.ofEach(report.densityTable)
 	files := folder{
@@ -78,7 +81,7 @@ func (r Results) testTable() Table {
 			}
 			rows = append(rows, []Cell{
 				Text(t.Target), Count(t.Horizon), Text(t.Model), Text(c.Name), Text(c.Against), Count(c.N), Number(c.Estimate), Number(c.StdError),
-				Number(c.Statistic), Number(c.P), Number(c.AsymptoticP), lags, Text(t.Basis.String()), r.labels("; ", c.Note),
+				Number(c.Statistic), Number(c.P), Number(c.AsymptoticP), lags, Text(t.Basis.String()), r.labels("; ", r.conditional(t.Model), c.Note),
 			})
 		}
 	}

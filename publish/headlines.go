@@ -11,23 +11,24 @@ const summaryFile = "summary.json"
 
 // A summary is what the index shows of a study. It is kept in the study's folder, so that the index needs no study to be run.
 type summary struct {
-	Title     string     `json:"title"`
-	Language  string     `json:"language"`
-	Simulated bool       `json:"simulated"`
-	Benchmark string     `json:"benchmark"`
-	Origin    string     `json:"origin"` // the newest
-	Origins   int        `json:"origins"`
-	Pseudo    int        `json:"pseudo_origins"`
-	Failures  int        `json:"failures"`
-	Doubts    int        `json:"doubts"`
-	Skipped   int        `json:"skipped"`
-	Headlines []headline `json:"headlines"`
+	Title       string     `json:"title"`
+	Language    string     `json:"language"`
+	Simulated   bool       `json:"simulated"`
+	Benchmark   string     `json:"benchmark"`
+	Origin      string     `json:"origin"` // the newest
+	Origins     int        `json:"origins"`
+	Pseudo      int        `json:"pseudo_origins"`
+	Failures    int        `json:"failures"`
+	Doubts      int        `json:"doubts"`
+	Skipped     int        `json:"skipped"`
+	Conditional string     `json:"conditional,omitempty"` // the names of such models
+	Headlines   []headline `json:"headlines"`
 }
 
 func (p *report) summary() summary {
 	s := summary{
 		Title: p.title(), Language: string(p.Locale), Simulated: p.Simulated, Benchmark: p.Benchmark,
-		Origins: len(p.origins), Failures: len(p.Failures), Doubts: len(p.Doubts), Skipped: len(p.Skipped),
+		Origins: len(p.origins), Failures: len(p.Failures), Doubts: len(p.Doubts), Skipped: len(p.Skipped), Conditional: p.conditionalNames(),
 	}
 	for _, origin := range p.origins {
 		if s.Origin = origin.String(); p.pseudo[origin] {
@@ -45,6 +46,7 @@ func (s summary) alerts(l locale.Locale, page string) []fact {
 	troubles := page + "#failures"
 	return slices.DeleteFunc([]fact{
 		{when(s.Pseudo > 0, l.Text("† Pseudo real time at %d of %d origins", s.Pseudo, s.Origins)), "", true},
+		{when(s.Conditional != "", l.Text("§ Conditional on actual later values: %s", s.Conditional)), "", true},
 		{when(s.Failures > 0, l.Text("Failed fits: %d", s.Failures)), troubles, true},
 		{when(s.Doubts > 0, l.Text("Doubts about fits: %d", s.Doubts)), troubles, true},
 		{when(s.Skipped > 0, l.Text("Skipped origins: %d", s.Skipped)), troubles, false},

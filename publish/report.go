@@ -161,12 +161,12 @@ func (p *report) table(title string, head []string, rows [][]typeset.Entry, note
 	notes = append(notes,
 		when(has(pseudoMark), p.Word("† Pseudo real time: some inputs were rebuilt from a later vintage, and hold later revisions.")),
 		when(has(ownMark), p.Word("‡ Scored on the model's own origins, as it lacks some.")),
-		when(p.Simulated, p.Word("Simulated data.")))
+		p.conditionalNote(), when(p.Simulated, p.Word("Simulated data.")))
 	return typeset.Table{Title: title, Head: head, Rows: rows, Notes: slices.DeleteFunc(notes, func(note string) bool { return note == "" }), Locale: p.Locale}
 }
 
 // chart returns a chart that says whether it rests on pseudo or simulated data.
 func (p *report) chart(title string, pseudo bool, legend []chart.Key, panels ...chart.Panel) *chart.Chart {
 	note := when(p.Simulated, p.Word("Simulated data.")) + " " + when(pseudo, p.Word("Includes pseudo real-time results, which hold later revisions."))
-	return &chart.Chart{Title: title, Note: note, Legend: legend, Panels: panels, Locale: p.Locale}
+	return &chart.Chart{Title: title, Note: note + when(len(p.Conditional) > 0, " "+p.conditionalNote()), Legend: legend, Panels: panels, Locale: p.Locale}
 }

@@ -93,7 +93,7 @@ func (p *report) compare(s *subject, title string, m measure, columns []column, 
 				if e = ratio(figure); model == m.reference {
 					e = m.own(a)
 				}
-				if e.Marks, n = stars(pValue)+marks(a), max(n, a.N); !a.Own && !math.IsNaN(loss) {
+				if e.Marks, n = stars(pValue)+marks(a)+p.conditionalMark(model), max(n, a.N); !a.Own && !math.IsNaN(loss) {
 					losses[i] = loss
 				}
 			}

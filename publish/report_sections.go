@@ -55,6 +55,7 @@ func (p *report) sections() []*section {
 		}
 		accuracy.table(s.scope(), "msfe", len(p.horizons) > 5, p.pointTable(s))
 		accuracy.table(s.scope(), "log-scores", len(p.horizons) > 5, p.densityTable(s))
+		p.periodTables(accuracy, s)
 		for _, h := range p.horizons {
 			now.table(s.at(h), "current", false, p.currentTable(s, h))
 			accuracy.table(s.at(h), "errors", true, p.errorTable(s, h))

@@ -14,15 +14,17 @@ import (
 type Results struct {
 	Study, Title, Benchmark string
 	Simulated               bool
+	Conditional             map[string]bool // the models that are given actual values from beyond the origin
 
-	Forecasts []evaluate.Forecast
-	Accuracy  []evaluate.Accuracy
-	Failures  []Failure
-	Skipped   []Remark   // origins that the data cannot serve
-	Warnings  []Remark   // origins that were served, with a caveat
-	Doubts    []Failure  // fits that gave a forecast, and a reason to doubt it
-	Decisions []Decision // by origin
-	LeftOut   []Omission // by origin
+	Forecasts   []evaluate.Forecast
+	Accuracy    []evaluate.Accuracy
+	Maintenance []evaluate.PeriodAccuracy
+	Failures    []Failure
+	Skipped     []Remark   // origins that the data cannot serve
+	Warnings    []Remark   // origins that were served, with a caveat
+	Doubts      []Failure  // fits that gave a forecast, and a reason to doubt it
+	Decisions   []Decision // by origin
+	LeftOut     []Omission // by origin
 
 	// The rest serves the report.
 	Language         string // one of the [Languages], or "" for English
@@ -66,10 +68,10 @@ func when(holds bool, label string) string {
 func (r Results) ForecastTable() Table {
 	const columns = "model,target,origin,period,horizon,forecast,sd,outturn,outturn_vintage,error,log_score,crps,basis,flags,pit"
 	return NewTable(columns, r.Forecasts, func(f evaluate.Forecast) []Cell {
-		outturn, vintage, flags := Cell{}, Cell{}, r.labels(" ", when(f.Makeshift, "makeshift"))
+		outturn, vintage, flags := Cell{}, Cell{}, r.labels(" ", when(f.Makeshift, "makeshift"), r.conditional(f.Model))
 		if o := f.Outturn; o != nil {
 			outturn, vintage = Number(o.Value), Text(o.Vintage.String())
-			flags = r.labels(" ", when(o.Late, "late_outturn"), when(o.Rebased, "rebased"), when(f.Makeshift, "makeshift"))
+			flags = r.labels(" ", when(o.Late, "late_outturn"), when(o.Rebased, "rebased"), when(f.Makeshift, "makeshift"), r.conditional(f.Model))
 		}
 		return []Cell{
 			Text(f.Model), Text(f.Target), Text(f.Origin.String()), Text(f.Period.String()), Count(f.Horizon), Number(f.Point), Number(f.SD),
@@ -88,7 +90,7 @@ func (r Results) accuracyRow(a evaluate.Accuracy) []Cell {
 	row := []Cell{
 		Text(a.Target), Count(a.Horizon), Text(a.Model), Count(a.N), Number(a.Bias), Number(a.MAE), Number(a.MSFE), Number(math.Sqrt(a.MSFE)),
 		Number(a.RelativeMSFE), Number(math.Sqrt(a.RelativeMSFE)), Number(a.LogScore), Number(a.CRPS), Number(a.DieboldMariano.P),
-		Text(a.Basis.String()), sample(a), Count(a.Late), Count(a.Rebased), r.labels("; ", a.DieboldMariano.Note),
+		Text(a.Basis.String()), sample(a), Count(a.Late), Count(a.Rebased), r.labels("; ", r.conditional(a.Model), a.DieboldMariano.Note),
 		Number(a.ConfidenceP), Number(a.HitRate), Number(a.Coverage68), Number(a.Coverage90), Number(a.LogScoreGain), Number(a.LogScoreTest.P),
 	}
 	if a.Horizon == 0 { // the horizons are pooled
@@ -121,7 +123,7 @@ func RelativeTable(studies []Results) Table {
 		for _, a := range r.Accuracy {
 			rows = append(rows, []Cell{
 				Text(r.Study), Text(a.Target), Count(a.Horizon), Text(a.Model), Count(a.N), Number(a.MSFE), Number(a.RelativeMSFE),
-				Text(a.Basis.String()), sample(a), r.labels(" "),
+				Text(a.Basis.String()), sample(a), r.labels(" ", r.conditional(a.Model)),
 			})
 		}
 	}

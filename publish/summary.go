@@ -105,7 +105,7 @@ func (r Results) summaryTable() (table Table, partial bool) {
 			slices.SortStableFunc(lines, func(a, b line) int { return cmp.Compare(a.score(), b.score()) })
 		}
 		for _, l := range lines[:min(len(lines), mostModels)] {
-			rows = append(rows, l.row(target, l[0].Model, func(a evaluate.Accuracy) Cell { return fixed(a.RelativeMSFE, 3) }, true))
+			rows = append(rows, l.row(target, l[0].Model+when(r.Conditional[l[0].Model], " (conditional)"), func(a evaluate.Accuracy) Cell { return fixed(a.RelativeMSFE, 3) }, true))
 			target = ""
 		}
 	}
@@ -146,6 +146,8 @@ func (r Results) summaryNotes(partial bool) []string {
 	notes := []string{
 		when(len(scored) == 0, "No forecast has its outturn yet."),
 		when(len(pseudo) > 0, fmt.Sprintf("pseudo: %d of %d origins use data rebuilt from a later vintage, which holds later revisions.", len(pseudo), len(origins))),
+		when(len(r.Conditional) > 0, "conditional: given regressors' actual later values, and so no true forecasts: "+r.conditionalNames()+"."),
+		when(len(r.Maintenance) > 0, "Errors by maintenance period are in maintenance.csv."),
 		when(len(late) > 0, fmt.Sprintf("Late outturns: %d of %d come from a later vintage than asked for, as that one is missing.", len(late), len(scored))),
 		when(len(rebased) > 0, fmt.Sprintf("Rebased: %d of %d outturns are levels on another base than their forecast; score growth rates instead.", len(rebased), len(scored))),
 		when(len(r.Failures) > 0, fmt.Sprintf("Failures: %d, in failures.csv.", len(r.Failures))),

@@ -34,7 +34,7 @@ type ARIMA struct {
 }
 
 // longest bounds a cycle and a regressor's lag. The time of a fit grows with the cube of the former.
-const longest = 60
+const longest = 300
 
 // Validate implements [estimate.Model].
 func (m ARIMA) Validate() error {

@@ -19,13 +19,14 @@ import (
 
 // A Backtest is one study over one snapshot of the store.
 type Backtest struct {
-	study    *study.Study
-	inputs   []string // the series that its models' variables read
-	reads    []string // and those of their panels
-	snapshot *vintages.Snapshot
-	ledger   ledger
-	now      func() time.Time
-	today    series.Date
+	study     *study.Study
+	inputs    []string // the series that its models' variables read
+	reads     []string // and those of their panels
+	hindsight []string // those that a conditional model reads beyond the origin
+	snapshot  *vintages.Snapshot
+	ledger    ledger
+	now       func() time.Time
+	today     series.Date
 
 	ahead     Tally               // of BackfillToday
 	attempted map[models.Key]bool // so that no failure is retried twice in one run
@@ -41,7 +42,7 @@ func New(ctx context.Context, s *study.Study, store *vintages.Store, snapshot *v
 		return nil, fmt.Errorf("the store has no vintage of %s; add it with `vindima fetch` or `vindima import FILE`", strings.Join(missing, ", "))
 	}
 	return &Backtest{
-		study: s, inputs: s.Inputs(), reads: s.Reads(), snapshot: snapshot, ledger: ledger{store, s.Name}, now: now, today: series.DateOf(now()), attempted: map[models.Key]bool{},
+		study: s, inputs: s.Inputs(), reads: s.Reads(), hindsight: s.Hindsight(), snapshot: snapshot, ledger: ledger{store, s.Name}, now: now, today: series.DateOf(now()), attempted: map[models.Key]bool{},
 	}, nil
 }
 

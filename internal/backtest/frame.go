@@ -22,6 +22,8 @@ type frame struct {
 	origin series.Date
 	view   *asof.View
 	setups map[*study.Set]*setup
+	// hindsight is today's view of the regressors whose actual values a model asks for, if any does.
+	hindsight *asof.View
 }
 
 // A setup is one set of variables in a frame, ready for all the models that use it.
@@ -57,7 +59,11 @@ func (e *emptyError) Error() string {
 
 func (b *Backtest) frame(ctx context.Context, snapshot *vintages.Snapshot, origin series.Date) (*frame, error) {
 	view, err := asof.Read(ctx, snapshot, b.reads, origin)
-	return &frame{b.study, origin, view, map[*study.Set]*setup{}}, err
+	f := &frame{study: b.study, origin: origin, view: view, setups: map[*study.Set]*setup{}}
+	if err == nil && len(b.hindsight) > 0 {
+		f.hindsight, err = asof.Read(ctx, snapshot, b.hindsight, max(origin, b.today))
+	}
+	return f, err
 }
 
 // eval returns a variable or target from the study's start on. What is undefined before then does not matter.
@@ -118,6 +124,11 @@ func (f *frame) prepare(set *study.Set, panel []series.Series) (inputs *models.I
 			steps[v] = max(steps[v], needed)
 		}
 		aims = append(aims, a)
+	}
+	if set.Regressors != nil {
+		if panel, err = f.exogenous(set.Regressors, variables, steps); err != nil {
+			return nil, nil, err
+		}
 	}
 	return models.NewInputs(variables, steps, panel...), aims, nil
 }

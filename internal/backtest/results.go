@@ -35,6 +35,7 @@ func (b *Backtest) Results(ctx context.Context, jobs int) (r publish.Results, er
 	settings := b.study.Evaluation.Settings
 	settings.Later = b.study.Evaluation.Later.String()
 	r.Accuracy, r.Assessment = evaluate.Assess(b.study.Contests(), r.Forecasts, settings)
+	r.Maintenance = b.study.Maintenance.Assess(b.study.Contests(), r.Forecasts)
 	return r, s.describe(ctx, &r, sheets)
 }
 
@@ -43,6 +44,7 @@ func (b *Backtest) collate(sheets []sheet, names []string) publish.Results {
 	r := publish.Results{
 		Study: b.study.Name, Title: b.study.Title, Benchmark: b.study.Benchmark, Simulated: b.study.Simulated, Language: b.study.Language,
 		DensityBenchmark: cmp.Or(b.study.Evaluation.DensityBenchmark, b.study.Benchmark), Outturn: b.study.Outturn.String(),
+		Conditional: b.study.Conditional(),
 	}
 	total, width := 0, len(b.study.Horizons)
 	var served []sheet

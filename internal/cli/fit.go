@@ -1,9 +1,12 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -15,15 +18,16 @@ import (
 
 // A fitReport is what fit prints as JSON.
 type fitReport struct {
-	Study     string          `json:"study"`
-	Title     string          `json:"title"`
-	Simulated bool            `json:"simulated"`
-	Model     string          `json:"model"`
-	Kind      string          `json:"kind"`
-	Options   json.RawMessage `json:"options"`
-	Origin    string          `json:"origin"`
-	Basis     string          `json:"basis"`
-	Key       string          `json:"key"`
+	Study       string          `json:"study"`
+	Title       string          `json:"title"`
+	Simulated   bool            `json:"simulated"`
+	Model       string          `json:"model"`
+	Kind        string          `json:"kind"`
+	Options     json.RawMessage `json:"options"`
+	Origin      string          `json:"origin"`
+	Basis       string          `json:"basis"`
+	Key         string          `json:"key"`
+	Conditional bool            `json:"conditional,omitempty"`
 	models.Details
 	Forecasts publish.Table `json:"forecasts"`
 }
@@ -65,7 +69,7 @@ The parameters of a combination are its weights. It stores nothing.`,
 			return a.printFit(fitReport{
 				Study: study.Name, Title: study.Title, Simulated: study.Simulated, Model: args[1], Kind: fit.Spec.Kind,
 				Options: json.RawMessage(fit.Spec.Options), Origin: origin.String(), Basis: fit.Basis.String(),
-				Key: fit.Key, Details: fit.Details, Forecasts: fit.Results.ForecastTable(),
+				Key: fit.Key, Conditional: fit.Results.Conditional[args[1]], Details: fit.Details, Forecasts: fit.Results.ForecastTable(),
 			})
 		}),
 	})
@@ -88,6 +92,9 @@ func (a *app) printFit(r fitReport) error {
 		}
 		return publish.Number(*v)
 	}
+	if r.Conditional {
+		r.Basis += ", conditional on regressors' actual later values"
+	}
 	facts := publish.TableOf("fit,", [][]publish.Cell{
 		{publish.Text("study"), publish.Text(r.Title)},
 		{publish.Text("model"), publish.Text(fmt.Sprintf("%s: %s %s", r.Model, r.Kind, r.Options))},
@@ -98,6 +105,11 @@ func (a *app) printFit(r fitReport) error {
 	parameters := publish.NewTable("parameter,value,std_error", r.Parameters, func(p models.Parameter) []publish.Cell {
 		return []publish.Cell{publish.Text(p.Name), number(p.Value), number(p.StdError)}
 	})
+	if slices.ContainsFunc(r.Parameters, func(p models.Parameter) bool { return p.Robust > 0 }) {
+		parameters = publish.NewTable("parameter,value,std_error,robust_std_error", r.Parameters, func(p models.Parameter) []publish.Cell {
+			return []publish.Cell{publish.Text(p.Name), number(p.Value), number(p.StdError), publish.Number(cmp.Or(p.Robust, math.NaN()))}
+		})
+	}
 	tables := []publish.Table{facts, parameters}
 	for _, t := range backtest.Tables(r.Details) {
 		t.Columns[0] = t.Name

@@ -176,6 +176,12 @@ func (r *modelReader) configure(m *Model, kind string, settings []*tomltree.Node
 			options = append(options, models.Option{Key: n.Key, Value: n})
 		}
 	}
+	var regressors []Regressor
+	if kind == "varmax" {
+		if options, variables, regressors, err = r.study.varmax(settings, options, variables); err != nil {
+			return err
+		}
+	}
 	if m.Spec, err = models.NewSpec(kind, options); err != nil {
 		if bad, ok := errors.AsType[*estimate.OptionError](err); ok {
 			if i := slices.IndexFunc(settings, func(n *tomltree.Node) bool { return n.Key == bad.Key }); i >= 0 {
@@ -189,8 +195,12 @@ func (r *modelReader) configure(m *Model, kind string, settings []*tomltree.Node
 		text, _ := panel.MarshalJSON() // readPanel refuses all but text
 		key += string(text)
 	}
+	if regressors != nil {
+		key += m.Name
+	}
 	if r.sets[key] == nil {
 		r.sets[key] = r.study.newSet(variables)
+		r.sets[key].Regressors = regressors
 		if panel != nil {
 			if r.sets[key].Panel, err = r.panelOf(panel, r.sets[key]); err != nil {
 				return err

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/vindima/vindima/evaluate"
 	"github.com/vindima/vindima/internal/timetable"
 	"github.com/vindima/vindima/internal/tomltree"
 	"github.com/vindima/vindima/publish"
@@ -29,6 +30,7 @@ type Study struct {
 	// Combinations are the models of the kind combine.
 	Combinations []*Combination
 	Evaluation   Evaluation
+	Maintenance  evaluate.Maintenance
 	Files        []string // of the workspace, that it reads besides its own
 	Language     string   // "" for the workspace's
 
@@ -79,6 +81,7 @@ func ParseIn(context Context, name, file string, data []byte) (*Study, error) {
 		{"models", s.readModels, `a table such as [models.rw] with kind = "rw"`},
 		{"benchmark", s.modelName(&s.Benchmark), ""},
 		{"evaluation", s.readEvaluation, ""},
+		{"maintenance", s.readMaintenance, ""},
 		{"subsamples", s.readSubsamples, ""},
 	}
 	var valid []string
@@ -141,6 +144,9 @@ func readPeriod(into *series.Period) func(*tomltree.Node) error {
 }
 
 func (s *Study) readHorizons(n *tomltree.Node) error {
+	if n.Get("to") != nil {
+		return s.readHorizonRange(n)
+	}
 	items, err := n.List()
 	if err != nil {
 		return err

@@ -81,10 +81,11 @@ func (s *Study) checkTargets() error {
 
 // A Set is the variables of one or more models.
 type Set struct {
-	Variables []Definition
-	Panel     []Member
-	Given     []Given       // for each variable, in a model of the kind external
-	Routes    []*expr.Route // to each of the study's targets; nil for those out of reach
+	Variables  []Definition
+	Panel      []Member
+	Regressors []Regressor   // of a model of the kind varmax
+	Given      []Given       // for each variable, in a model of the kind external
+	Routes     []*expr.Route // to each of the study's targets; nil for those out of reach
 }
 
 func (s *Study) newSet(variables []Definition) *Set {
@@ -99,19 +100,22 @@ func (s *Study) newSet(variables []Definition) *Set {
 	return set
 }
 
-// Names returns the names of the variables, and then of the panel's members.
+// Names returns the names of the variables, and then of the panel's members or the regressors.
 func (s *Set) Names() []string {
 	all := names(s.Variables)
 	for _, m := range s.Panel {
 		all = append(all, m.Name)
 	}
+	for _, r := range s.Regressors {
+		all = append(all, r.Name)
+	}
 	return all
 }
 
-// Series returns the series that the variables read, sorted.
+// Series returns the series that the variables and any regressors read, sorted.
 func (s *Set) Series() []string {
 	var all []string
-	for _, v := range s.Variables {
+	for _, v := range s.required() {
 		all = append(all, v.Expr.Names()...)
 	}
 	slices.Sort(all)
@@ -131,7 +135,7 @@ func (s *Study) used() (variables, members []Definition) {
 	seen := map[*Set]bool{}
 	for _, m := range s.Models {
 		if !seen[m.Set] {
-			seen[m.Set], variables = true, append(variables, m.Set.Variables...)
+			seen[m.Set], variables = true, append(variables, m.Set.required()...)
 			for _, member := range m.Set.Panel {
 				members = append(members, member.Definition)
 			}
@@ -167,8 +171,8 @@ func (s *Study) Series() []string {
 
 // CheckSeries reports the first series that the study names and that is not known.
 func (s *Study) CheckSeries(known []string) error {
-	_, members := s.used()
-	for _, d := range slices.Concat(s.Variables, s.Targets, members) {
+	used, members := s.used()
+	for _, d := range slices.Concat(s.Variables, s.Targets, used, members) {
 		if err := usage.CheckSeries(d.Expr.Names(), known); err != nil {
 			return d.at.Errorf("%w", err)
 		}
