@@ -12,9 +12,19 @@ import (
 // ratio is over 1% from 1, and four in five ratios are within half that distance of it.
 func Rebasing(earlier, later series.Series) float64 {
 	var ratios []float64
-	for i := range earlier.Len() {
-		if v, ok := later.At(earlier.Period(i)); ok && earlier.Value(i) != 0 {
-			ratios = append(ratios, v/earlier.Value(i))
+	for i, j, same := 0, 0, 0; i < earlier.Len(); i++ {
+		for j < later.Len() && later.Period(j).Compare(earlier.Period(i)) < 0 {
+			j++
+		}
+		if j == later.Len() || later.Period(j) != earlier.Period(i) || earlier.Value(i) == 0 {
+			continue
+		}
+		if later.Value(j) != earlier.Value(i) {
+			ratios = append(ratios, later.Value(j)/earlier.Value(i))
+		} else if same++; 2*same > earlier.Len() {
+			return 1 // the median is settled, which spares a long daily series the rest
+		} else {
+			ratios = append(ratios, 1)
 		}
 	}
 	if len(ratios) < 3 {

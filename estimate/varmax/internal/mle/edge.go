@@ -37,29 +37,48 @@ func (l *likelihood) beyond(theta []float64) (roots []complex128, penalty float6
 	return roots, penalty
 }
 
-func (l *likelihood) excess(theta []float64) float64 {
-	_, penalty := l.beyond(theta)
-	return penalty
+// A fine is the penalty on one moving average, and its gradient.
+type fine struct {
+	ma, slope []float64
+	penalty   float64
 }
 
-// objective is the log-likelihood less the penalty, whose gradient takes that of each root's modulus from central differences.
-func (l *likelihood) objective(theta, gradient []float64) float64 {
+// fineAt takes the gradient of each root's modulus from central differences. It keeps
+// the last answer, since most of the Hessian's differences leave the moving average alone.
+func (l *likelihood) fineAt(theta []float64) fine {
 	const nudge = 1e-5
+	ma := theta[l.atMA:l.atC]
+	if slices.Equal(ma, l.fine.ma) {
+		return l.fine
+	}
 	roots, penalty := l.beyond(theta)
-	value := l.evaluate(theta, gradient) - penalty
-	for i := l.atMA; i < l.atC && penalty > 0 && !math.IsInf(value, 0); i++ {
-		held := theta[i]
+	l.fine = fine{slices.Clone(ma), make([]float64, len(ma)), penalty}
+	for i := 0; i < len(ma) && penalty > 0; i++ {
 		for _, by := range []float64{nudge, -nudge} {
-			theta[i] = held + by
+			ma[i] += by
 			moved := l.roots(theta)
-			if theta[i] = held; moved == nil {
-				return math.Inf(-1)
+			if ma[i] = l.fine.ma[i]; moved == nil {
+				l.fine.penalty = math.Inf(1)
+				return l.fine
 			}
 			for _, root := range roots {
 				same := slices.MinFunc(moved, func(a, b complex128) int { return cmp.Compare(cmplx.Abs(a-root), cmplx.Abs(b-root)) })
-				gradient[i] -= stiffness * (cmplx.Abs(root) - edge) * (cmplx.Abs(same) - cmplx.Abs(root)) / by
+				l.fine.slope[i] += stiffness * (cmplx.Abs(root) - edge) * (cmplx.Abs(same) - cmplx.Abs(root)) / by
 			}
 		}
 	}
-	return value
+	return l.fine
+}
+
+func (l *likelihood) excess(theta []float64) float64 { return l.fineAt(theta).penalty }
+
+// objective is the log-likelihood less the penalty.
+func (l *likelihood) objective(theta, gradient []float64) float64 {
+	value := l.evaluate(theta, gradient)
+	if math.IsInf(value, 0) {
+		return value
+	}
+	f := l.fineAt(theta)
+	floats.Sub(gradient[l.atMA:l.atC], f.slope)
+	return value - f.penalty
 }

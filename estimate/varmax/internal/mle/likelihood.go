@@ -33,6 +33,7 @@ type likelihood struct {
 	ofB            kernel.Matrix
 	terms          []float64 // of each period
 	recursion      []float64
+	fine           fine
 	variance
 }
 
