@@ -32,6 +32,12 @@ bench:
 	go test -run '^$$' -bench Import -benchtime 1x -timeout 30m ./cmd/vindima
 	go test -run '^$$' -bench Sweep -benchtime 1x -count 3 ./estimate/tvpvar
 
+# The VARMAX's convergence at the paper's size, and its speed against the peers that are installed.
+.PHONY: varmax
+varmax:
+	go test -run '^$$' -bench PapersSize -benchtime 1x -cpu 1 ./estimate/varmax/internal/mle
+	go test -run '^$$' -bench . -benchtime 20x -cpu 1 -timeout 30m ./estimate/varmax
+
 clean:
 	rm -rf bin vindima-demo
 

@@ -14,7 +14,7 @@ func (r Results) files() (folder, error) {
 	tables := map[string]Table{
 		"forecasts.csv":        r.ForecastTable(),
 		"accuracy.csv":         r.AccuracyTable(),
-		"tests.csv":            r.testTable(),
+		"tests.csv":            r.testTable(r.Assessment.Tracks),
 		"breakdown.csv":        r.breakdownTable(),
 		"options.csv":          r.optionTable(),
 		"revisions.csv":        r.ofEachTarget(editionTable),
@@ -38,10 +38,11 @@ func (r Results) files() (folder, error) {
 		"tables.md":  func(w io.Writer) error { return typeset.WriteMarkdown(w, title, slices.Concat(points, densities)) },
 		"tables.tex": func(w io.Writer) error { return typeset.WriteLaTeX(w, title, slices.Concat(points, densities)) },
 		"tables.xlsx": func(w io.Writer) error {
-			featured := NewTable(accuracyColumns, r.Assessment.Tracks, func(t evaluate.Track) []Cell { return r.accuracyRow(t.Accuracy) })
+			shown := slices.DeleteFunc(slices.Clone(r.Assessment.Tracks), func(t evaluate.Track) bool { return !slices.Contains(report.horizons, t.Horizon) })
+			featured := NewTable(accuracyColumns, shown, func(t evaluate.Track) []Cell { return r.accuracyRow(t.Accuracy) })
 			return typeset.WriteWorkbook(w, title, []typeset.Sheet{
 				{Name: report.Word("Relative MSFE"), Tables: points}, {Name: report.Word("Log scores"), Tables: densities},
-				{Name: "accuracy", Tables: plain(featured)}, {Name: "tests", Tables: plain(tables["tests.csv"])},
+				{Name: "accuracy", Tables: plain(featured)}, {Name: "tests", Tables: plain(r.testTable(shown))},
 			})
 		},
 	}
@@ -71,9 +72,9 @@ func entries(t Table, decimals func(column int) int) (rows [][]typeset.Entry) {
 	return rows
 }
 
-func (r Results) testTable() Table {
+func (r Results) testTable(tracks []evaluate.Track) Table {
 	var rows [][]Cell
-	for _, t := range r.Assessment.Tracks {
+	for _, t := range tracks {
 		for _, c := range t.Checks {
 			lags := Cell{}
 			if Number(c.P).numeric {

@@ -149,6 +149,9 @@ func (m VARMAX) readExogenous(p estimate.Problem, t *timeline) ([]exogenous, err
 		if all[j], err = newExogenous(r, estimate.Variable(len(p.Variables)+j), p.Panel[j], p.Panel[len(all)+j], through, t); err != nil {
 			return nil, err
 		}
+		if at, last := t.end-1-(t.end-t.start)/4-r.Delay.Order, p.Panel[j].Last(); r.Future != Actual && t.periods[at].FirstDay() > last.LastDay() {
+			t.warnings = append(t.warnings, fmt.Sprintf("%s ends at %s, so over a quarter of its sample is not data but its own forecast; import a longer copy", all[j].name, last))
+		}
 	}
 	return all, nil
 }

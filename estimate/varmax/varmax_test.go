@@ -265,6 +265,16 @@ func TestAnOverDifferencedVariableIsFlagged(t *testing.T) {
 	}
 }
 
+func TestAStaleRegressorIsFlagged(t *testing.T) {
+	y, x := simulated(200)
+	for known, want := range map[int]bool{140: true, 160: false} {
+		r := testkit.Must(simulatedModel(None, Last).Fit(t.Context(), problem(1, y, x[:known])))
+		if strings.Contains(strings.Join(r.Warnings, ""), "{2} ends at") != want {
+			t.Errorf("with %d values, the warnings are %q", known, r.Warnings)
+		}
+	}
+}
+
 func TestSamplesThatCannotBeFitted(t *testing.T) {
 	y, x := simulated(100)
 	for want, p := range map[string]estimate.Problem{

@@ -9,7 +9,7 @@ import (
 )
 
 var reserves = part{study: "reserves", prefix: "simulated_bank_", releases: banks, edits: []string{
-	"every = \"month\"\nfrom = 2005-12-31\n", "dates = [2005-12-30, 2006-03-24, 2006-06-16, 2006-09-08]\n",
+	"every = \"month\"\nfrom = 2005-12-31\n", "dates = [2005-12-30, 2006-04-28, 2006-09-08]\n",
 }}
 
 // The simulated banks' span.
