@@ -26,6 +26,7 @@ func (r Results) files() (folder, error) {
 		"skipped.csv":          remarkTable(r.Skipped),
 		"warnings.csv":         remarkTable(r.Warnings),
 	}
+	r.addIndexTables(tables)
 	if len(r.Maintenance) > 0 {
 		tables["maintenance.csv"] = r.maintenanceTable()
 	}
