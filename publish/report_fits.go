@@ -33,7 +33,11 @@ func groups[T any](items []T, key func(T) string) (all [][]T) {
 func (p *report) fitCharts(fit Fit) (all []*chart.Chart) {
 	for _, group := range groups(fit.Paths, func(path Path) string { return path.Group }) {
 		charts := groups(group, func(path Path) string { return path.Chart })
-		for some := range slices.Chunk(charts[:min(len(charts), mostPanels)], panelsPerFigure) {
+		size := panelsPerFigure
+		if len(charts)%size != 0 && len(charts)%(size-1) == 0 { // as with the responses of five variables
+			size--
+		}
+		for some := range slices.Chunk(charts[:min(len(charts), mostPanels)], size) {
 			c := p.chart(p.Text("%s: %s as of %s", Printable(fit.Model), Printable(p.Word(group[0].Group)), p.Date(fit.Origin)), fit.Basis == series.Pseudo, nil)
 			var names []string
 			banded := false
@@ -91,6 +95,11 @@ func (p *report) fitTable(fit Fit, t NamedTable) typeset.Table {
 	}
 	for _, row := range rows {
 		row[0].Marks = basisMark(fit.Basis)
+		for j, e := range row { // a column's large figures must not round its small ones away
+			if e.Numeric && fractional[j] && sizes[j] >= 100 && math.Abs(e.Value) < 100 {
+				row[j].Decimals = locale.Decimals(e.Value)
+			}
+		}
 	}
 	return p.table(p.Text("%s: %s as of %s", Printable(fit.Model), Printable(p.Word(t.Name)), p.Date(fit.Origin)), head, rows[:min(len(rows), mostRows)],
 		when(len(rows) > mostRows, p.Word("`vindima fit` has the rest.")))

@@ -25,7 +25,7 @@ func TestAnalysisMatchesStatsmodels(t *testing.T) {
 			testkit.Near(t, name+", "+rows(name)[i].Name, rows(name)[i].Values[j], v, 1e-8)
 		}
 	}
-	column("Roots, stable and invertible if under 1", 0, want.Moduli)
+	column("Roots (stable and invertible if under 1)", 0, want.Moduli)
 	column("Granger causality", 0, want.Granger)
 	column("Portmanteau tests of the errors", 2, want.Portmanteau)
 	for i, row := range rows("Tiao-Box cross-correlations of the errors") {

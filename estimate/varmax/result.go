@@ -84,7 +84,7 @@ func (f fitted) tables() []estimate.Table {
 	for _, c := range f.dropped {
 		left.Rows = append(left.Rows, estimate.Row{Name: c.name, Values: []float64{math.NaN()}, Texts: []string{c.reason}})
 	}
-	persistence := estimate.Table{Name: "GARCH roots, stationary if under 1"}
+	persistence := estimate.Table{Name: "GARCH roots (stationary if under 1)"}
 	for i := 0; i < len(f.y) && len(f.Terms) > 0; i++ {
 		row := estimate.Row{Name: estimate.Variable(i)}
 		for j := range f.y {
@@ -167,7 +167,11 @@ func (m VARMAX) Analyse(ctx context.Context, p estimate.Problem) (estimate.Analy
 	}
 	a.Tables = append(a.Tables, analysis.Subsamples(f.parameters(), rows, func(from, to int) []estimate.Parameter {
 		part := fitted{design: newDesign(f.timeline, f.columns, f.from+from, f.from+to, f.ar)}
-		if part.Fit, _ = part.estimate(ctx, f.Shape); part.Fit == nil || !part.Converged {
+		problem, err := part.problem(f.MA)
+		if err != nil {
+			return nil
+		}
+		if part.Fit = problem.Refit(ctx, f.Fit); part.Fit == nil || part.OnEdge && !f.OnEdge {
 			return nil
 		}
 		return part.parameters()

@@ -248,6 +248,11 @@ func TestScenarioAndVolatilityOfAnAnalysis(t *testing.T) {
 	testkit.Near(t, "its band", scenario.Upper[3]-scenario.Values[3], beta.StdError/2, 1e-6)
 	testkit.Near(t, "in the end", scenario.Values[40], 0.5*2/(1-0.6), 0.08)
 	testkit.Near(t, "days of volatility", float64(len(path("{1}").Values)), 897, 0)
+	for _, row := range a.Tables[len(a.Tables)-1].Rows { // the truth is the same throughout
+		if !(row.Values[2] != row.Values[3] && math.Abs(row.Values[2]-row.Values[3]) < 5*row.Values[1]) {
+			t.Errorf("across subsamples: %v", row)
+		}
+	}
 	arch := a.Tables[slices.IndexFunc(a.Tables, func(t estimate.Table) bool { return strings.HasPrefix(t.Name, "ARCH") })].Rows[2]
 	if before, after := arch.Values[1], arch.Values[3]; arch.Name != "{1} × {1}" || before > 1e-4 || after < 0.01 {
 		t.Errorf("the ARCH tests are %v", arch)

@@ -35,7 +35,7 @@ with open("analysis.json", "w") as out:
         "portmanteau": [fit.test_whiteness(h, adjusted=True).pvalue for h in range(3, 11)],
         "responses": by_shock(irf.orth_irfs),
         "errors": by_shock(irf.stderr(orth=True)),
-        "signs": [["".join(sign(i, j, lag) for j in range(3)) for lag in range(11)] for i in range(3)],
+        "signs": [[" ".join(sign(i, j, lag) for j in range(3)) for lag in range(11)] for i in range(3)],
         "early": VAR(y[:61]).fit(2).coefs[0, 0, 1],
         "late": VAR(y[29:]).fit(2).coefs[0, 0, 1],
     }, out)

@@ -95,7 +95,7 @@ func (s System) Response(n int, impact []float64) [][]float64 {
 
 // roots are the inverses of those of det A(z) and det M(z), so that stable and invertible mean a modulus under 1.
 func (f Fit) roots() estimate.Table {
-	table := estimate.Table{Name: "Roots, stable and invertible if under 1", Columns: []string{"Modulus", "Real", "Imaginary"}}
+	table := estimate.Table{Name: "Roots (stable and invertible if under 1)", Columns: []string{"Modulus", "Real", "Imaginary"}}
 	add := func(part string, system lagged.VAR) {
 		for i, root := range system.Roots() {
 			table.Rows = append(table.Rows, estimate.Row{Name: fmt.Sprint(part, " ", i+1), Values: []float64{cmplx.Abs(root), real(root), imag(root)}})

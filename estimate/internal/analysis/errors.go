@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -61,14 +62,13 @@ func tiaoBox(name string, e [][]float64) estimate.Table {
 				return estimate.Table{}
 			}
 			for lag, r := range all[lagsShown:] {
-				switch z := r.Statistic * math.Sqrt(float64(r.N)); {
-				case z > 2:
-					row.Texts[lag] += "+"
-				case z < -2:
-					row.Texts[lag] += "-"
-				default:
-					row.Texts[lag] += "."
+				sign := "."
+				if z := r.Statistic * math.Sqrt(float64(r.N)); z > 2 {
+					sign = "+"
+				} else if z < -2 {
+					sign = "-"
 				}
+				row.Texts[lag] = strings.TrimSpace(row.Texts[lag] + " " + sign)
 			}
 		}
 		table.Rows = append(table.Rows, row)

@@ -31,24 +31,38 @@ func (v verdict) beats(other verdict) bool {
 	return v.last.value > other.last.value+settled
 }
 
-// A route is a way up: from the moving average ma·I and, if direct, without the fourth stage.
+// A route is a way up: from the given rows of [M₁ … M_q], or else from none, and, if direct, without the fourth stage.
 type route struct {
-	ma     float64
+	ma     []float64
 	direct bool
+}
+
+// likelihoods returns that of the shape, after that of its mean with a constant covariance. Without a GARCH they are one.
+func (p *Problem) likelihoods(shape Shape) (constant, l *likelihood) {
+	constant = newLikelihood(p.y, p.x, Shape{MA: shape.MA})
+	if len(shape.Terms) == 0 {
+		return constant, constant
+	}
+	return constant, newLikelihood(p.y, p.x, shape)
+}
+
+// scalar returns the moving average whose M₁ is m·I.
+func (l *likelihood) scalar(m float64) []float64 {
+	ma := make([]float64, l.atC-l.atMA)
+	for at := 0; at < len(ma); at += l.n*l.MA + 1 {
+		ma[at] = m
+	}
+	return ma
 }
 
 // Estimate maximises the likelihood by the paper's stages. If they end on the edge it tries without the fourth, which a
 // constant covariance can lead astray, and if neither finds a maximum it starts from other moving averages.
 // A fit that did not converge is the highest point that was reached.
 func (p *Problem) Estimate(ctx context.Context, shape Shape) (*Fit, error) {
-	constant, moves := newLikelihood(p.y, p.x, Shape{MA: shape.MA}), len(shape.Terms) > 0
-	l := constant
-	if moves {
-		l = newLikelihood(p.y, p.x, shape)
-	}
+	constant, l := p.likelihoods(shape)
 	best := walk(ctx, constant, l, route{})
-	for _, r := range []route{{0, true}, {0.4, false}, {-0.4, false}} {
-		if shape.MA > 0 && (moves || !r.direct) && (!best.converged || best.onEdge && r.direct) {
+	for _, r := range []route{{direct: true}, {ma: l.scalar(0.4)}, {ma: l.scalar(-0.4)}} {
+		if shape.MA > 0 && (l != constant || !r.direct) && (!best.converged || best.onEdge && r.direct) {
 			if v := walk(ctx, constant, l, r); v.beats(best) {
 				best = v
 			}
@@ -61,6 +75,21 @@ func (p *Problem) Estimate(ctx context.Context, shape Shape) (*Fit, error) {
 		return nil, errors.New("the likelihood cannot be worked out, as the errors' covariance is all but singular; drop a variable")
 	}
 	return p.newFit(l, best), nil
+}
+
+// Refit climbs from the moving average of a fit to other rows, so that it finds the maximum nearest that one. It returns nil if there is none.
+func (p *Problem) Refit(ctx context.Context, from *Fit) *Fit {
+	constant, l := p.likelihoods(from.Shape)
+	r := route{direct: l != constant}
+	for i, row := range from.M {
+		for j, m := range row {
+			r.ma = append(r.ma, m*p.units[j%l.n]/p.units[i])
+		}
+	}
+	if v := walk(ctx, constant, l, r); v.converged && ctx.Err() == nil {
+		return p.newFit(l, v)
+	}
+	return nil
 }
 
 func walk(ctx context.Context, constant, l *likelihood, r route) verdict {

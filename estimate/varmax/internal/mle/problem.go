@@ -57,7 +57,7 @@ func (p *Problem) jacobian() (sum float64) {
 // It reports whether it ended at an invertible maximum.
 func (p *Problem) Sketch(ctx context.Context, ma int) (logLik float64, errs [][]float64, sound bool) {
 	l, s := newLikelihood(p.y, p.x, Shape{MA: ma}), search{ctx: ctx}
-	if s.startMean(l, 0); ma > 0 {
+	if s.startMean(l, nil); ma > 0 {
 		s.stage(l, "", 0, l.of, 1e-4)
 	}
 	logLik = l.evaluate(s.theta, make([]float64, l.of))

@@ -105,8 +105,8 @@ func (l *likelihood) setC(theta []float64, share float64) {
 }
 
 // startMean is the first three stages, on a likelihood with a constant covariance whose y are the residuals of least squares.
-// The moving average starts as ma·I.
-func (s *search) startMean(l *likelihood, ma float64) {
+// The moving average starts as given, or at zero.
+func (s *search) startMean(l *likelihood, ma []float64) {
 	s.theta = make([]float64, l.of)
 	copy(l.e.Data, l.y.Data)
 	l.setC(s.theta, 1)
@@ -115,12 +115,10 @@ func (s *search) startMean(l *likelihood, ma float64) {
 	if l.MA == 0 {
 		return
 	}
-	if ma == 0 {
+	if ma == nil {
 		s.stage(l, "3: MA", l.atMA, l.atC, rough)
 	} else {
-		for i := range l.n {
-			s.theta[l.atMA+i*(l.n*l.MA+1)] = ma
-		}
+		copy(s.theta[l.atMA:], ma)
 		inverse := l.guess(s.ctx, s.theta, 0, l.atC)
 		held := l.climb(s.ctx, s.theta, l.holdMA(inverse), rough, 100)
 		s.stages = append(s.stages, Stage{"3: AR, X from another MA", held.value, held.iterations})
