@@ -83,7 +83,7 @@ func (p *report) sections() []*section {
 				fits.chart(at, "fit", c, "")
 			}
 			for _, t := range fit.Tables {
-				fits.table(at, "fit", len(t.Columns) > 6, p.fitTable(fit, t))
+				fits.table(at, "fit", len(t.Columns) > 5, p.fitTable(fit, t))
 			}
 		}
 	}

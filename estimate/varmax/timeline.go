@@ -8,7 +8,7 @@ import (
 	"github.com/vindima/vindima/series"
 )
 
-// National, among [VARMAX.Holidays], stands for all of Brazil's bank holidays.
+// National stands, among [VARMAX.Holidays], for all of Brazil's bank holidays.
 const National = "national"
 
 // holidays are a user's own.
@@ -21,12 +21,12 @@ type holidays struct {
 func (m VARMAX) holidays() (h holidays, err error) {
 	h.listed = map[series.Date]bool{}
 	for _, text := range m.Holidays {
-		day, err := series.ParseDate(text)
-		if text == National {
+		switch day, err := series.ParseDate(text); {
+		case text == National:
 			h.national = true
-		} else if err != nil {
+		case err != nil:
 			return h, &estimate.OptionError{Key: "holidays", Reason: fmt.Sprintf("are dates, or %q: %v", National, err)}
-		} else {
+		default:
 			h.listed[day], h.last = true, max(h.last, day)
 		}
 	}

@@ -90,7 +90,7 @@ func (l *likelihood) signs(theta []float64) []float64 {
 			signs.C[i][j] = math.Copysign(1, c.C[j][j])
 		}
 	}
-	leads := append(c.A, c.G)
+	leads := slices.Concat(c.A, [][]float64{c.G})
 	for k, term := range append(signs.A, signs.G) {
 		for i := range term {
 			term[i] = math.Copysign(1, leads[k][0])
