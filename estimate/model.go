@@ -55,6 +55,14 @@ type Result struct {
 	Tables []Table
 	// Warnings are reasons to doubt the fit, such as poor mixing. The report flags them.
 	Warnings []string
+	// LeftOut are the series of the panel that had values and were not used.
+	LeftOut []Omission
+}
+
+// An Omission is a series that a model went without.
+type Omission struct {
+	Variable int // as in [Variable]
+	Reason   string
 }
 
 // A Parameter is one named estimate.
