@@ -21,6 +21,7 @@ func (r Results) files() (folder, error) {
 		"revision_summary.csv": r.ofEachTarget(RevisionSummaryTable),
 		"transforms.csv":       r.decisionTable(),
 		"left_out.csv":         r.omissionTable(),
+		"news.csv":             r.newsTable(),
 		"failures.csv":         failureTable(r.Failures),
 		"doubts.csv":           failureTable(r.Doubts),
 		"skipped.csv":          remarkTable(r.Skipped),

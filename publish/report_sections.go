@@ -69,6 +69,9 @@ func (p *report) sections() []*section {
 			robustness.table(s.at(h), "options", false, p.gridTable(s, h))
 		}
 		record.chart(s.scope(), "weeks", p.weekChart(s), p.Word("All horizons together. breakdown.csv has the number of errors behind each point."))
+		for _, c := range p.approachCharts(s) {
+			record.chart(s.scope(), "approach", c, "")
+		}
 		if s.revised() {
 			revisions.chart(s.scope(), "revisions", p.heatMap(s), p.Word("A blank is a vintage that is missing, or still to come."))
 			revisions.table(s.scope(), "triangle", false, p.cornerTable(s))
@@ -94,7 +97,7 @@ func (p *report) sections() []*section {
 	troubles.table(scope{}, "left-out", true, p.leftOutTable())
 	troubles.table(scope{}, "skipped", true, p.remarkList(p.Word("Origins that were skipped"), "skipped.csv", p.Skipped))
 	troubles.table(scope{}, "warnings", true, p.remarkList(p.Word("Origins with stale data"), "warnings.csv", p.Warnings))
-	return slices.DeleteFunc([]*section{now, accuracy, record, densities, robustness, revisions, fits, transforms, troubles}, func(s *section) bool { return len(s.Figures) == 0 })
+	return slices.DeleteFunc([]*section{now, p.newsSection(), accuracy, record, densities, robustness, revisions, fits, transforms, troubles}, func(s *section) bool { return len(s.Figures) == 0 })
 }
 
 // A fact is a short label under a page's title. Alerts stand out.

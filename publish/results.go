@@ -21,6 +21,7 @@ type Results struct {
 	Skipped   []Remark   // origins that the data cannot serve
 	Warnings  []Remark   // origins that were served, with a caveat
 	Doubts    []Failure  // fits that gave a forecast, and a reason to doubt it
+	News      []News     // by model, origin, target and horizon
 	Decisions []Decision // by origin
 	LeftOut   []Omission // by origin
 

@@ -60,3 +60,14 @@ func (s *sheet) omit(omissions []publish.Omission) {
 		}
 	}
 }
+
+// leftOut returns the series that a slot's model chose to go without.
+func (s *slot) leftOut() (all []publish.Omission) {
+	set := s.model.Set
+	for _, o := range s.outcome.LeftOut() {
+		if i := o.Variable - len(set.Variables); i >= 0 && i < len(set.Panel) {
+			all = append(all, publish.Omission{Origin: s.setup.frame.origin, Series: set.Panel[i].Name, Reason: o.Reason})
+		}
+	}
+	return all
+}

@@ -35,6 +35,9 @@ func (b *Backtest) Results(ctx context.Context, jobs int) (r publish.Results, er
 	settings := b.study.Evaluation.Settings
 	settings.Later = b.study.Evaluation.Later.String()
 	r.Accuracy, r.Assessment = evaluate.Assess(b.study.Contests(), r.Forecasts, settings)
+	if err := b.news(ctx, &r, sheets, jobs); err != nil {
+		return r, err
+	}
 	return r, s.describe(ctx, &r, sheets)
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/evaluate"
+	"github.com/vindima/vindima/internal/models"
 	"github.com/vindima/vindima/internal/study"
 	"github.com/vindima/vindima/publish"
 	"github.com/vindima/vindima/series"
@@ -62,6 +63,7 @@ type entry struct {
 	weights   [][]float64         // of each, if it is a combination
 	failure   string
 	doubts    []string
+	key       models.Key // of its fit
 }
 
 func (s sheet) hasForecasts() bool {
@@ -166,6 +168,7 @@ func (s scoring) score(ctx context.Context, origin series.Date) (sheet, error) {
 				out.record(slot.setup.frame, s.study.Targets[a.target])
 			}
 		}
+		out.omit(slot.leftOut())
 		if *e, err = s.entry(slot, found[slot.setup]); err != nil {
 			*e = entry{failure: err.Error()}
 		}
@@ -199,7 +202,7 @@ func (s scoring) entry(slot *slot, outturns []*evaluate.Outturn) (entry, error) 
 	if err != nil {
 		return entry{}, err
 	}
-	e := entry{forecasts: make([]evaluate.Forecast, 0, len(outturns))}
+	e := entry{key: slot.key, forecasts: make([]evaluate.Forecast, 0, len(outturns))}
 	for _, doubt := range slot.outcome.Doubts() {
 		e.doubts = append(e.doubts, estimate.Label(doubt, slot.model.Set.Names()))
 	}

@@ -85,5 +85,8 @@ func (s *Study) Compare(before Published, now publish.Results) {
 	}
 	if s.First = before == nil && len(moves) > 0; !s.First {
 		s.Moves, s.MoreMoves = moves[:min(len(moves), mostMoves)], max(0, len(moves)-mostMoves)
+		for i, m := range s.Moves {
+			s.Moves[i].News = causesOf(m, s.Origin, now.News)
+		}
 	}
 }

@@ -52,7 +52,9 @@ func (r *Report) Digest() string {
 	for _, s := range r.Studies {
 		var moves []string
 		for _, m := range s.Moves {
-			moves = append(moves, m.String())
+			if moves = append(moves, m.String()); m.News != nil {
+				moves = append(moves, "  "+m.News.String())
+			}
 		}
 		if s.First {
 			moves = []string{"published for the first time"}

@@ -97,6 +97,7 @@ type Move struct {
 	Model   string   `json:"model"`
 	Target  string   `json:"target"`
 	Changes []Change `json:"changes"`
+	News    *Causes  `json:"news,omitempty"`
 }
 
 // HasNews reports whether a series or a forecast changed.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/estimate/autoreg"
+	"github.com/vindima/vindima/estimate/dfm"
 	"github.com/vindima/vindima/estimate/naive"
 	"github.com/vindima/vindima/estimate/sarima"
 	"github.com/vindima/vindima/estimate/smoothing"
@@ -39,6 +40,7 @@ var kinds = map[string]kind{
 	"arima":        {version: 1, defaults: func() estimate.Model { return &sarima.ARIMA{Order: "auto", Calendar: "none"} }},
 	"holt-winters": {version: 1, defaults: func() estimate.Model { return &smoothing.HoltWinters{} }},
 	"tvpvar":       {version: 1, defaults: func() estimate.Model { return tvpvar.Default() }},
+	"dfm":          {version: 1, defaults: func() estimate.Model { return dfm.Default() }, panel: true},
 
 	ExternalKind: {version: 1, defaults: func() estimate.Model { return &given{} }},
 }

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"sync"
 
@@ -27,6 +28,7 @@ type Details struct {
 	Stop       string      `json:"stop"`
 	Parameters []Parameter `json:"parameters"`
 	Warnings   []string    `json:"warnings,omitempty"`
+	LeftOut    []Omission  `json:"left_out,omitempty"`
 	Paths      []Path      `json:"paths,omitempty"`
 	Tables     []Table     `json:"tables,omitempty"`
 }
@@ -60,6 +62,7 @@ func newOutcome(result estimate.Result) (Outcome, error) {
 		LogLik: finite(result.LogLik), Converged: result.Converged, Stop: result.Stop,
 		Parameters: make([]Parameter, len(result.Parameters)), Warnings: result.Warnings,
 	}
+	details.LeftOut = omissions(result.LeftOut)
 	details.exhibit(result.Paths, result.Tables)
 	for i, parameter := range result.Parameters {
 		details.Parameters[i] = Parameter{parameter.Name, finite(parameter.Value), finite(parameter.StdError)}
@@ -67,8 +70,8 @@ func newOutcome(result estimate.Result) (Outcome, error) {
 	text, err := json.Marshal(details)
 	encoder, _ := codec()
 	outcome := Outcome{Forecast: encoder.EncodeAll(forecast, nil), Details: encoder.EncodeAll(text, nil)}
-	if doubts := details.doubts(); len(doubts) > 0 {
-		outcome.Forecast = append(skippable(strings.Join(doubts, "\n")), outcome.Forecast...)
+	if remarks := slices.Concat(details.doubts(), omissionLines(result.LeftOut)); len(remarks) > 0 {
+		outcome.Forecast = append(skippable(strings.Join(remarks, "\n")), outcome.Forecast...)
 	}
 	return outcome, err
 }
@@ -89,7 +92,9 @@ func skippable(text string) []byte {
 }
 
 // Doubts returns the reasons to doubt a fit. They travel with its forecast, so that scoring need not read the details.
-func (o Outcome) Doubts() []string {
+func (o Outcome) Doubts() []string { return slices.DeleteFunc(o.remarks(), isOmission) }
+
+func (o Outcome) remarks() []string {
 	rest, has := bytes.CutPrefix(o.Forecast, []byte(skippableMagic))
 	if !has || len(rest) < 4 || int(binary.LittleEndian.Uint32(rest)) > len(rest)-4 {
 		return nil

@@ -176,14 +176,6 @@ func (r *modelReader) configure(m *Model, kind string, settings []*tomltree.Node
 			options = append(options, models.Option{Key: n.Key, Value: n})
 		}
 	}
-	if m.Spec, err = models.NewSpec(kind, options); err != nil {
-		if bad, ok := errors.AsType[*estimate.OptionError](err); ok {
-			if i := slices.IndexFunc(settings, func(n *tomltree.Node) bool { return n.Key == bad.Key }); i >= 0 {
-				table = settings[i]
-			}
-		}
-		return table.Errorf("%w", err)
-	}
 	key := fmt.Sprintf("%q", names(variables))
 	if panel != nil {
 		text, _ := panel.MarshalJSON() // readPanel refuses all but text
@@ -196,6 +188,19 @@ func (r *modelReader) configure(m *Model, kind string, settings []*tomltree.Node
 				return err
 			}
 		}
+	}
+	if i := slices.IndexFunc(options, func(o models.Option) bool { return o.Key == "blocks" }); i >= 0 {
+		if options[i].Value, err = r.study.context.readBlocks(options[i].Value.(*tomltree.Node), r.sets[key]); err != nil {
+			return err
+		}
+	}
+	if m.Spec, err = models.NewSpec(kind, options); err != nil {
+		if bad, ok := errors.AsType[*estimate.OptionError](err); ok {
+			if i := slices.IndexFunc(settings, func(n *tomltree.Node) bool { return n.Key == bad.Key }); i >= 0 {
+				table = settings[i]
+			}
+		}
+		return table.Errorf("%w", err)
 	}
 	if m.Set = r.sets[key]; !slices.ContainsFunc(m.Set.Routes, func(route *expr.Route) bool { return route != nil }) {
 		return table.Errorf("the variables of %s reach no target; add a variable to it, or a target to [targets]", m.Name)
