@@ -18,6 +18,7 @@ const dataFile = "simulated_vintages.csv"
 
 var parts = []part{
 	macro,
+	nowcast,
 }
 
 // Studies returns the ready-made studies that the demo runs.
