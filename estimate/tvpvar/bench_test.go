@@ -9,19 +9,11 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"syscall"
 	"testing"
-	"time"
 
 	"github.com/vindima/vindima/internal/kernel"
 	"github.com/vindima/vindima/internal/testkit"
 )
-
-func cpuTime() time.Duration {
-	var usage syscall.Rusage
-	testkit.Must(0, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
-	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
-}
 
 // peerScript reads the data from standard input, and prints last the CPU seconds of a sweep, without R's start-up.
 const peerScript = `y <- matrix(scan("stdin", quiet = TRUE), ncol = 3)
@@ -57,11 +49,11 @@ func BenchmarkSweep(b *testing.B) {
 			m := Default()
 			m.Training = 40
 			columns := simulated(1, m.Lags+m.Training+periods, steadyCoefficients, wavingVolatility)
-			start := cpuTime()
+			start := testkit.CPUTime()
 			for b.Loop() {
 				testkit.Must(m.Fit(b.Context(), problem(1, columns...)))
 			}
-			ours := (cpuTime() - start).Seconds() / float64(b.N*m.Draws)
+			ours := (testkit.CPUTime() - start).Seconds() / float64(b.N*m.Draws)
 			b.ReportMetric(1e6*ours, "cpu-µs/sweep")
 			if installed {
 				theirs := peerSweep(b, columns)

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -39,7 +40,7 @@ Ready-made studies: ` + strings.Join(workspace.ReadyMade(), ", "),
 			a.notef("Wrote %s.", strings.Join(written, ", "))
 			switch {
 			case len(names) > 0:
-				a.notef("Next: `vindima run` fetches %s and runs the study. For true past vintages, `vindima import FILE`.", strings.Join(kit.Catalogue.Names(), ", "))
+				a.notef("%s", nextSteps(kit.Catalogue))
 			case len(further) > 0:
 				a.notef("Next: `vindima fetch --check`, then `vindima fetch`.")
 			default:
@@ -91,4 +92,26 @@ DIR must be new, empty or an earlier demo. It is vindima-demo by default.`,
 	})
 	command.Flags().StringSliceVar(&only, "only", nil, "only the studies `A,B`, of "+strings.Join(demo.Studies(), ", "))
 	return command
+}
+
+// nextSteps says how a ready-made study gets its series.
+func nextSteps(catalogue workspace.Catalogue) string {
+	const mostNamed = 10
+	var fetched, imported []string
+	for _, entry := range catalogue {
+		if entry.Source == "" {
+			imported = append(imported, entry.Name)
+		} else {
+			fetched = append(fetched, entry.Name)
+		}
+	}
+	what := strings.Join(fetched, ", ")
+	if len(fetched) > mostNamed {
+		what = fmt.Sprintf("%d series", len(fetched))
+	}
+	text := "Next: `vindima run` fetches " + what + " and runs the study. For true past vintages, `vindima import FILE`."
+	if len(imported) > 0 {
+		text += "\nThese have no source, and can only be imported: " + strings.Join(imported, ", ") + "."
+	}
+	return text
 }

@@ -8,9 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"strings"
-	"syscall"
 	"testing"
-	"time"
 
 	"github.com/vindima/vindima/internal/testkit"
 	"github.com/vindima/vindima/transform/unitroot"
@@ -28,22 +26,16 @@ for _ in range(300):
 print(tau, (time.process_time() - start) / 300)
 `
 
-func cpuTime() time.Duration {
-	var usage syscall.Rusage
-	testkit.Must(0, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
-	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
-}
-
 // BenchmarkADF gives the CPU time of a test with a constant and lags by AIC from 0 to 15, on 200
 // simulated values, and how many times as long statsmodels takes on them. Run it with -cpu 1.
 func BenchmarkADF(b *testing.B) {
 	x := integrated(testkit.SimulateAR(rand.New(rand.NewPCG(1, 2)), 200, 0, 0.5))
 	var test unitroot.DickeyFuller
-	start := cpuTime()
+	start := testkit.CPUTime()
 	for b.Loop() {
 		test = testkit.Must(unitroot.ADF(x, unitroot.Constant, unitroot.AIC(15)))
 	}
-	ours := (cpuTime() - start).Seconds() / float64(b.N)
+	ours := (testkit.CPUTime() - start).Seconds() / float64(b.N)
 	b.ReportMetric(ours*1e6, "cpu-µs/op")
 	for _, python := range []string{"python3", "/usr/bin/python3"} {
 		peer := exec.Command(python, "-c", peerScript)
