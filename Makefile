@@ -31,6 +31,7 @@ bench:
 	go test -run '^$$' -bench Automatic -benchtime 3x -cpu 1 ./transform/seasonal
 	go test -run '^$$' -bench Import -benchtime 1x -timeout 30m ./cmd/vindima
 	go test -run '^$$' -bench Sweep -benchtime 1x -count 3 ./estimate/tvpvar
+	go test -run '^$$' -bench . -benchtime 200x -cpu 1 ./estimate/dfm
 
 clean:
 	rm -rf bin vindima-demo

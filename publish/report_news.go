@@ -12,7 +12,7 @@ import (
 )
 
 // The most releases and periods in a table of news, and periods that get a panel of their own.
-const mostReleases, mostNewsPeriods, mostApproaches = 12, 4, 12
+const mostReleases, mostNewsPeriods, mostApproaches = 12, 4, 60
 
 // newsSection says why each model's newest forecasts changed.
 func (p *report) newsSection() *section {
@@ -101,16 +101,23 @@ func (p *report) newsChart(s *subject, all []News, period series.Period) *chart.
 	return p.chart(p.Text("%s: what moved the forecast of %s by %s", s.name, p.Period(period), Printable(all[0].Model)), pseudo, legend, panel)
 }
 
+// approaches reports whether origins are so close that some period is forecast more than once at one horizon.
+func (p *report) approaches(s *subject) bool {
+	return slices.ContainsFunc(s.drawn, func(model string) bool {
+		first := slices.DeleteFunc(slices.Clone(s.forecasts[model]), func(f evaluate.Forecast) bool { return f.Horizon != p.horizons[0] })
+		return len(first) > len(slices.CompactFunc(first, func(a, b evaluate.Forecast) bool { return a.Period == b.Period }))
+	})
+}
+
 // approachCharts give each of the last periods a panel, with every model's forecasts of it by origin against its outturn.
-// There are none unless a period is forecast more than once at one horizon.
 func (p *report) approachCharts(s *subject) (all []*chart.Chart) {
+	if !p.approaches(s) {
+		return nil
+	}
 	var periods []series.Period
 	for _, model := range s.drawn {
-		first := slices.DeleteFunc(slices.Clone(s.forecasts[model]), func(f evaluate.Forecast) bool { return f.Horizon != p.horizons[0] })
-		for i := 1; i < len(first); i++ {
-			if first[i].Period == first[i-1].Period {
-				periods = append(periods, first[i].Period)
-			}
+		for _, f := range s.forecasts[model] {
+			periods = append(periods, f.Period)
 		}
 	}
 	slices.SortFunc(periods, series.Period.Compare)

@@ -153,10 +153,9 @@ func (p *report) pitChart(s *subject, h int) *chart.Chart {
 	return c
 }
 
-// weekChart draws the RMSE by weeks to release, if some period was forecast more than once at one horizon.
+// weekChart draws the RMSE by weeks to release.
 func (p *report) weekChart(s *subject) *chart.Chart {
-	all := s.tracks[trackKey{s.standing.Winner, p.horizons[0]}].Forecasts
-	if periods := slices.CompactFunc(slices.Clone(all), func(a, b *evaluate.Forecast) bool { return a.Period == b.Period }); len(periods) == len(all) {
+	if !p.approaches(s) {
 		return nil
 	}
 	panel := chart.Panel{X: chart.Axis{Label: p.Word("weeks to the first release"), Whole: true, Reversed: true}, Y: chart.Axis{Through: []float64{0}}}

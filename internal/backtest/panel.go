@@ -8,7 +8,6 @@ import (
 	"github.com/vindima/vindima/publish"
 	"github.com/vindima/vindima/series"
 	"github.com/vindima/vindima/transform"
-	"github.com/vindima/vindima/vintages"
 )
 
 // A panel is a set's members in a frame.
@@ -29,7 +28,7 @@ func (f *frame) panel(members []study.Member) (p panel) {
 		reason := ""
 		if undefined, is := errors.AsType[*transform.UndefinedError](err); is && values.Len() > 0 {
 			reason = "only where it is undefined, last in " + undefined.Period.String()
-		} else if _, empty := errors.AsType[*emptyError](err); empty || errors.Is(err, vintages.ErrNoVintage) {
+		} else if _, empty := errors.AsType[*emptyError](err); empty {
 			values, reason = series.Series{}, "it has no values yet"
 		} else if err != nil {
 			values, reason = series.Series{}, err.Error()

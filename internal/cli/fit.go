@@ -25,7 +25,8 @@ type fitReport struct {
 	Basis     string          `json:"basis"`
 	Key       string          `json:"key"`
 	models.Details
-	Forecasts publish.Table `json:"forecasts"`
+	Forecasts publish.Table  `json:"forecasts"`
+	LeftOut   *publish.Table `json:"left_out,omitempty"`
 }
 
 func (a *app) fitCommand() *cobra.Command {
@@ -65,7 +66,7 @@ The parameters of a combination are its weights. It stores nothing.`,
 			return a.printFit(fitReport{
 				Study: study.Name, Title: study.Title, Simulated: study.Simulated, Model: args[1], Kind: fit.Spec.Kind,
 				Options: json.RawMessage(fit.Spec.Options), Origin: origin.String(), Basis: fit.Basis.String(),
-				Key: fit.Key, Details: fit.Details, Forecasts: fit.Results.ForecastTable(),
+				Key: fit.Key, Details: fit.Details, Forecasts: fit.Results.ForecastTable(), LeftOut: leftOut(fit.Results),
 			})
 		}),
 	})
@@ -99,6 +100,9 @@ func (a *app) printFit(r fitReport) error {
 		return []publish.Cell{publish.Text(p.Name), number(p.Value), number(p.StdError)}
 	})
 	tables := []publish.Table{facts, parameters}
+	if r.LeftOut != nil {
+		tables = append(tables, *r.LeftOut)
+	}
 	for _, t := range backtest.Tables(r.Details) {
 		t.Columns[0] = t.Name
 		tables = append(tables, t.Table)
@@ -110,4 +114,14 @@ func (a *app) printFit(r fitReport) error {
 		fmt.Fprintln(a.out)
 	}
 	return a.print(r.Forecasts)
+}
+
+// leftOut lists the series of the panel that the fit went without, if any.
+func leftOut(r publish.Results) *publish.Table {
+	if len(r.LeftOut) == 0 {
+		return nil
+	}
+	return new(publish.NewTable("series,reason", r.LeftOut, func(o publish.Omission) []publish.Cell {
+		return []publish.Cell{publish.Text(o.Series), publish.Text(o.Reason)}
+	}))
 }

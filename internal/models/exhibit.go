@@ -90,9 +90,6 @@ func (d *Details) Label(names []string) {
 	for i := range d.Warnings {
 		label(&d.Warnings[i])
 	}
-	for i := range d.LeftOut {
-		label(&d.LeftOut[i].Series)
-	}
 	for i := range d.Paths {
 		label(&d.Paths[i].Group, &d.Paths[i].Chart, &d.Paths[i].Line)
 	}

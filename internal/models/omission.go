@@ -7,19 +7,6 @@ import (
 	"github.com/vindima/vindima/estimate"
 )
 
-// An Omission is an [estimate.Omission] as it is stored.
-type Omission struct {
-	Series string `json:"series"`
-	Reason string `json:"reason"`
-}
-
-func omissions(leftOut []estimate.Omission) (all []Omission) {
-	for _, o := range leftOut {
-		all = append(all, Omission{estimate.Variable(o.Variable), o.Reason})
-	}
-	return all
-}
-
 // omissionMark begins those of the lines before a forecast that name a series left out.
 const omissionMark = "\t"
 

@@ -28,7 +28,6 @@ type Details struct {
 	Stop       string      `json:"stop"`
 	Parameters []Parameter `json:"parameters"`
 	Warnings   []string    `json:"warnings,omitempty"`
-	LeftOut    []Omission  `json:"left_out,omitempty"`
 	Paths      []Path      `json:"paths,omitempty"`
 	Tables     []Table     `json:"tables,omitempty"`
 }
@@ -62,7 +61,6 @@ func newOutcome(result estimate.Result) (Outcome, error) {
 		LogLik: finite(result.LogLik), Converged: result.Converged, Stop: result.Stop,
 		Parameters: make([]Parameter, len(result.Parameters)), Warnings: result.Warnings,
 	}
-	details.LeftOut = omissions(result.LeftOut)
 	details.exhibit(result.Paths, result.Tables)
 	for i, parameter := range result.Parameters {
 		details.Parameters[i] = Parameter{parameter.Name, finite(parameter.Value), finite(parameter.StdError)}
