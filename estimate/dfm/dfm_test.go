@@ -17,15 +17,15 @@ import (
 )
 
 // variants returns each way to estimate.
-func variants(factors, lags int) map[string]*Model {
-	all := map[string]*Model{"factors": modelOf(twoStep, factors, lags), "series": modelOf(twoStep, factors, lags), "em": modelOf(em, factors, lags)}
+func variants(factors int) map[string]*Model {
+	all := map[string]*Model{"factors": modelOf(twoStep, factors, 1), "series": modelOf(twoStep, factors, 1), "em": modelOf(em, factors, 1)}
 	all["series"].Aggregate = ofSeries
 	return all
 }
 
 func TestTheSmallestModels(t *testing.T) {
 	p := simulate(1, 1, 3, 120).until(120)
-	for name, m := range variants(1, 1) {
+	for name, m := range variants(1) {
 		cases := map[string]estimate.Problem{
 			"one series":       {Variables: p.Variables, Steps: p.Steps, Panel: p.Panel[:1]},
 			"monthly variable": {Variables: p.Panel[1:], Steps: p.Steps, Panel: p.Panel[:1]},
@@ -54,7 +54,7 @@ func TestTheSmallestModels(t *testing.T) {
 
 func TestDensitiesAreCalibrated(t *testing.T) {
 	const months, trials = 240, 100
-	for name, m := range variants(1, 1) {
+	for name, m := range variants(1) {
 		if m.Aggregate == ofSeries { // summing gives the factor a moving average, which takes more lags
 			m.Lags = 6
 		}
@@ -97,7 +97,7 @@ func TestFewerShocksKeepTheLargest(t *testing.T) {
 
 func TestUnitsDoNotMatter(t *testing.T) {
 	e := simulate(3, 2, 12, 120)
-	for name, m := range variants(2, 1) {
+	for name, m := range variants(2) {
 		scaled := economy{}
 		for i, x := range e.columns {
 			scaled.columns = append(scaled.columns, testkit.Each(x, func(v float64) float64 { return (v + 3) * math.Pow(1e6, float64(i%3-1)) }))
@@ -126,7 +126,7 @@ func TestUnusableSeriesAreLeftOutOnce(t *testing.T) {
 	p := sound
 	p.Panel = append(slices.Clone(p.Panel), p.Panel[0].Slice(0, 100), p.Panel[0].Slice(115, 120), testkit.Series(firstMonth, slices.Repeat([]float64{2}, 120)...),
 		testkit.Series("2001", 1, 2, 3), series.Series{})
-	for name, m := range variants(1, 1) {
+	for name, m := range variants(1) {
 		result := testkit.Must(m.Fit(t.Context(), p))
 		allNear(t, name, result.Forecast.Mean, testkit.Must(m.Fit(t.Context(), sound)).Forecast.Mean, 0)
 		young := map[string]string{twoStep: "a third or more", em: "fewer than 12 values"}[m.Method]
@@ -143,7 +143,7 @@ func TestUnusableSeriesAreLeftOutOnce(t *testing.T) {
 
 func TestAWindowForgetsWhatCameBefore(t *testing.T) {
 	e := simulate(6, 1, 6, 150)
-	for name, m := range variants(1, 1) {
+	for name, m := range variants(1) {
 		m.Window.Window = 90
 		want := testkit.Must(m.Fit(t.Context(), e.until(150))).Forecast.Mean
 		for _, x := range e.columns {

@@ -53,7 +53,8 @@ func (m *moments) search() (*search, error) {
 		}
 		add(math.Atanh(e.rho/largestRoot*(1-1e-12)), max(1, n*(1-e.rho*e.rho)))
 		above := max(e.variance-leastVariance, varianceMargin)
-		add(math.Log(above), max(1, n/2*math.Pow(above/e.variance, 2)))
+		share := above / e.variance
+		add(math.Log(above), max(1, n/2*(share*share)))
 	}
 	return s, nil
 }
