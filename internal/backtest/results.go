@@ -38,7 +38,10 @@ func (b *Backtest) Results(ctx context.Context, jobs int) (r publish.Results, er
 	if err := b.news(ctx, &r, sheets, jobs); err != nil {
 		return r, err
 	}
-	return r, s.describe(ctx, &r, sheets)
+	if err := s.describe(ctx, &r, sheets); err != nil {
+		return r, err
+	}
+	return r, s.indices(ctx, &r, sheets)
 }
 
 // collate orders the sheets' rows by model, target, origin and horizon. It takes the names of their entries.

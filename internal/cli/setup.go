@@ -2,10 +2,10 @@ package cli
 
 import (
 	"context"
-	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -40,7 +40,15 @@ Ready-made studies: ` + strings.Join(workspace.ReadyMade(), ", "),
 			a.notef("Wrote %s.", strings.Join(written, ", "))
 			switch {
 			case len(names) > 0:
-				a.notef("%s", nextSteps(kit.Catalogue))
+				served := slices.DeleteFunc(slices.Clone(kit.Catalogue), func(e workspace.Entry) bool { return e.Source == "" })
+				what := strings.Join(served.Names(), ", ")
+				if len(served) > 30 {
+					what = strconv.Itoa(len(served)) + " series"
+				}
+				a.notef("Next: `vindima run` fetches %s and runs the study. For true past vintages, `vindima import FILE`.", what)
+				if rest := len(kit.Catalogue) - len(served); rest > 0 {
+					a.notef("Series in series.csv that have no source, and must be imported: %d.", rest)
+				}
 			case len(further) > 0:
 				a.notef("Next: `vindima fetch --check`, then `vindima fetch`.")
 			default:
@@ -92,26 +100,4 @@ DIR must be new, empty or an earlier demo. It is vindima-demo by default.`,
 	})
 	command.Flags().StringSliceVar(&only, "only", nil, "only the studies `A,B`, of "+strings.Join(demo.Studies(), ", "))
 	return command
-}
-
-// nextSteps says how a ready-made study gets its series.
-func nextSteps(catalogue workspace.Catalogue) string {
-	const mostNamed = 10
-	var fetched, imported []string
-	for _, entry := range catalogue {
-		if entry.Source == "" {
-			imported = append(imported, entry.Name)
-		} else {
-			fetched = append(fetched, entry.Name)
-		}
-	}
-	what := strings.Join(fetched, ", ")
-	if len(fetched) > mostNamed {
-		what = fmt.Sprintf("%d series", len(fetched))
-	}
-	text := "Next: `vindima run` fetches " + what + " and runs the study. For true past vintages, `vindima import FILE`."
-	if len(imported) > 0 {
-		text += "\nThese have no source, and can only be imported: " + strings.Join(imported, ", ") + "."
-	}
-	return text
 }

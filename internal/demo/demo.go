@@ -19,6 +19,7 @@ const dataFile = "simulated_vintages.csv"
 var parts = []part{
 	macro,
 	nowcast,
+	retail,
 }
 
 // Studies returns the ready-made studies that the demo runs.
