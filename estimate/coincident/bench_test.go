@@ -7,19 +7,11 @@ import (
 	"os"
 	"os/exec"
 	"strings"
-	"syscall"
 	"testing"
-	"time"
 
 	"github.com/vindima/vindima/internal/testkit"
 	"github.com/vindima/vindima/series"
 )
-
-func cpuTime() time.Duration {
-	var usage syscall.Rusage
-	testkit.Must(0, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
-	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
-}
 
 // peerScript reads a series from each line, and prints the CPU seconds of one start and its log-likelihood.
 const peerScript = `import sys, time, numpy, statsmodels.api as sm
@@ -44,11 +36,11 @@ func peerPython() string {
 func BenchmarkStart(b *testing.B) {
 	python := peerPython()
 	against := func(b *testing.B, input []series.Series) {
-		m, logLik, start := Default(), 0.0, cpuTime()
+		m, logLik, start := Default(), 0.0, testkit.CPUTime()
 		for b.Loop() {
 			logLik = mustFit(b, m, problem(3, input...)).LogLik
 		}
-		ours := (cpuTime() - start).Seconds() / float64(b.N*m.Starts)
+		ours := (testkit.CPUTime() - start).Seconds() / float64(b.N*m.Starts)
 		if b.ReportMetric(1e3*ours, "cpu-ms/start"); python == "" {
 			return
 		}
