@@ -130,7 +130,7 @@ func widePanel(b *testing.B) estimate.Problem {
 // emSeconds times the first 50 steps of EM over and over, with two factors and two lags.
 func emSeconds(b *testing.B, p estimate.Problem) float64 {
 	m := modelOf(em, 2, 2)
-	f, _, err := m.start(testkit.Must(m.choose(p)))
+	f, _, err := m.start(testkit.Must(m.choose(p)), 0)
 	if err != nil {
 		b.Fatal(err)
 	}

@@ -51,11 +51,12 @@ func (m *Model) estimate(ctx context.Context, p estimate.Problem) (f *fitted, re
 		result.Converged, result.Stop = true, estimate.ClosedForm
 		return f, result, err
 	}
-	if f, result.Tables, err = m.start(s); err != nil {
+	c, err := m.maximise(ctx, s)
+	if err != nil {
 		return nil, result, err
 	}
-	a, err := f.maximise(ctx)
-	if result.Converged, result.Stop = a.converged, a.String(); !a.converged {
+	f, result.Tables = c.fitted, c.tables
+	if result.Converged, result.Stop = c.converged, c.ascent.String(); !c.converged {
 		f.warnings = append(f.warnings, result.Stop+"; raise max_iterations, or use fewer factors")
 	}
 	for i, e := range f.equations {
@@ -63,7 +64,7 @@ func (m *Model) estimate(ctx context.Context, p estimate.Problem) (f *fitted, re
 			f.warnings = append(f.warnings, "the factors fit "+estimate.Variable(f.members[i].index)+" exactly; the panel may hold a near copy of it")
 		}
 	}
-	return f, result, err
+	return f, result, nil
 }
 
 // forecast returns the joint distribution of the cells, with the parameters taken as known.

@@ -33,7 +33,7 @@ func gappy(t *rapid.T) (*fitted, estimate.Problem) {
 	if rapid.Bool().Draw(t, "block") {
 		m.Blocks = []Block{{"some", []int{0, 2, 3}}}
 	}
-	f, _, err := m.start(testkit.Must(m.choose(p)))
+	f, _, err := m.start(testkit.Must(m.choose(p)), 0)
 	if err != nil {
 		t.Fatalf("%v", err)
 	}
@@ -149,7 +149,7 @@ func TestEMMovesTheLoadings(t *testing.T) {
 	p, _ := mixedProblem(t, "old")
 	for order := 1; order <= 2; order++ {
 		m, want := mixedModel(t, order, "ml")
-		f, _, err := m.start(testkit.Must(m.choose(p)))
+		f, _, err := m.start(testkit.Must(m.choose(p)), 0)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -199,5 +199,24 @@ func TestABlockFindsItsOwnFactor(t *testing.T) {
 	}
 	if slices.ContainsFunc(result.Parameters, func(p estimate.Parameter) bool { return p.Name == estimate.Variable(5)+": loading on block prices" }) {
 		t.Error("a series outside the block loads on it")
+	}
+}
+
+// Many series share some noise, which the first component follows. A few share a signal almost exactly, which the likelihood prefers.
+func TestASecondStartFindsTheHigherPeak(t *testing.T) {
+	const months = 200
+	e, random := simulate(1, 1, 20, months), rand.New(rand.NewPCG(4, 4))
+	signal := testkit.SimulateAR(random, months, 0, 0.5)
+	for i := 1; i < len(e.columns); i++ {
+		e.columns[i] = testkit.Each(e.factors[0], func(v float64) float64 { return v + 1.5*random.NormFloat64() })
+		if i > 14 {
+			e.columns[i] = testkit.Each(signal, func(v float64) float64 { return v + 0.1*random.NormFloat64() })
+		}
+	}
+	m := modelOf(em, 1, 1)
+	two := testkit.Must(m.Fit(t.Context(), e.until(months)))
+	m.Starts = 1
+	if one := testkit.Must(m.Fit(t.Context(), e.until(months))); two.LogLik < one.LogLik+100 {
+		t.Errorf("two starts reach %v, and one %v", two.LogLik, one.LogLik)
 	}
 }

@@ -1,6 +1,7 @@
 package dfm
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -8,11 +9,15 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
+
+	"github.com/vindima/vindima/estimate"
 )
 
 const (
 	// EM climbs surely from afar and crawls near the top, so it hands over once a step gains this little, or after that many.
 	handOverGain, mostEMSteps = 0.05, 50
+	// clearLead is the log-likelihood by which a later start must beat an earlier. Less may be the same peak, not quite reached.
+	clearLead = 1
 	// flat is the steepest slope at a maximum, in log-likelihood per standard error.
 	flat = 1e-3
 	// A search is centred again after this many iterations, since its units go stale.
@@ -33,29 +38,56 @@ func (a ascent) String() string {
 	return fmt.Sprintf("%s after %d EM and %d quasi-Newton iterations", verdict, a.emSteps, a.searchSteps)
 }
 
-// maximise takes the parameters to a maximum of the exact likelihood.
-func (f *fitted) maximise(ctx context.Context) (a ascent, err error) {
-	m := f.space(f.members, 0).moments()
-	for last, gain := math.Inf(-1), math.Inf(1); gain > handOverGain && a.emSteps < min(mostEMSteps, f.MaxIterations); a.emSteps++ {
+// A climber is a model on its way up from one start.
+type climber struct {
+	*moments
+	ascent
+	tables []estimate.Table
+	logLik float64
+}
+
+// approach runs EM from one start until it hands over.
+func (m *Model) approach(ctx context.Context, s *sample, skip int) (*climber, error) {
+	f, tables, err := m.start(s, skip)
+	if err != nil {
+		return nil, err
+	}
+	c := &climber{moments: f.space(f.members, 0).moments(), tables: tables, logLik: math.Inf(-1)}
+	for gain := math.Inf(1); gain > handOverGain && c.emSteps < min(mostEMSteps, m.MaxIterations); c.emSteps++ {
 		if err := ctx.Err(); err != nil {
-			return a, err
+			return nil, err
 		}
-		logLik, err := m.iterate()
+		logLik, err := c.iterate()
 		if err != nil {
-			return a, err
+			return nil, err
 		}
-		last, gain = logLik, logLik-last
+		c.logLik, gain = logLik, logLik-c.logLik
 	}
-	for moved := true; moved && !a.converged && a.emSteps+a.searchSteps < f.MaxIterations; {
-		s, err := m.search()
+	return c, nil
+}
+
+// maximise takes the most promising start to a maximum of the exact likelihood. There are several, since principal
+// components go by variance alone, and in a wide panel the last of them is often not the factor that the likelihood wants.
+func (m *Model) maximise(ctx context.Context, s *sample) (*climber, error) {
+	best, err := m.approach(ctx, s, 0)
+	if err != nil {
+		return nil, err
+	}
+	for skip := 1; skip < m.Starts; skip++ {
+		if other, err := m.approach(ctx, s, skip); err == nil && other.logLik > best.logLik+clearLead {
+			best = other
+		}
+	}
+	for moved := true; moved && !best.converged && best.emSteps+best.searchSteps < m.MaxIterations; {
+		search, err := best.search()
 		if err != nil {
-			return a, err
+			return nil, err
 		}
-		if moved, err = s.climb(ctx, &a); err != nil {
-			return a, err
+		if moved, err = search.climb(ctx, &best.ascent); err != nil {
+			return nil, err
 		}
 	}
-	return a, f.whiten()
+	return best, cmp.Or(ctx.Err(), best.whiten())
 }
 
 // climb runs L-BFGS, leaves the parameters at the best point found, and reports whether that is any higher.

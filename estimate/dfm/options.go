@@ -26,6 +26,7 @@ type Model struct {
 	StaleAfter int `json:"stale_after"`
 	// Blocks add a factor each, under EM.
 	Blocks        []Block `json:"blocks"`
+	Starts        int     `json:"starts"`
 	MaxIterations int     `json:"max_iterations"`
 	estimate.Window
 }
@@ -33,7 +34,8 @@ type Model struct {
 // Default returns the model of Ferreira, Mattos, Gomes and Martins, "Nowcasting Brasil".
 func Default() *Model {
 	return &Model{
-		Method: twoStep, Factors: 2, MaxFactors: 8, Criterion: "ic2", Lags: 2, Aggregate: ofFactors, Clean: byMethod, StaleAfter: 6, MaxIterations: 2000,
+		Method: twoStep, Factors: 2, MaxFactors: 8, Criterion: "ic2", Lags: 2, Aggregate: ofFactors, Clean: byMethod, StaleAfter: 6,
+		Starts: 2, MaxIterations: 2000,
 	}
 }
 
@@ -123,6 +125,8 @@ func (m *Model) Validate() error {
 		return bad("shocks", "must be from 1 to the number of factors")
 	case m.StaleAfter < 1:
 		return bad("stale_after", "is a number of months, and must be at least 1")
+	case m.Starts < 1 || m.Starts > mostFactors:
+		return bad("starts", "must be from 1 to %d", mostFactors)
 	case m.MaxIterations < 1:
 		return bad("max_iterations", "must be at least 1")
 	case m.Method == em && m.Shocks != 0 && m.Shocks != int(m.Factors):

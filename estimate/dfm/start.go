@@ -1,6 +1,7 @@
 package dfm
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -10,7 +11,8 @@ import (
 )
 
 // start returns where EM begins: principal components of the series, then of what they leave of each block.
-func (m *Model) start(s *sample) (*fitted, []estimate.Table, error) {
+// With a skip, the last common factor begins as a component that many places further down.
+func (m *Model) start(s *sample, skip int) (*fitted, []estimate.Table, error) {
 	rows, monthly := 0, 0
 	for _, one := range s.members {
 		if rows = max(rows, len(one.rows)); !one.quarterly {
@@ -24,6 +26,13 @@ func (m *Model) start(s *sample) (*fitted, []estimate.Table, error) {
 		dense[i] = densified(z[i], one.quarterly, rows)
 	}
 	e := m.extract(dense, max(1, monthly))
+	if last := len(e.Scores) - 1; skip > 0 {
+		c := components.Principal(dense, last+skip+1)
+		if len(c.Scores) <= last+skip {
+			return nil, nil, errors.New("the series have no more components")
+		}
+		e.Scores[last], e.Loadings[last] = c.Scores[last+skip], c.Loadings[last+skip]
+	}
 	f, scores := m.shape(s, len(e.Scores)), e.Scores
 	for j := len(scores); j < len(f.factors); j++ {
 		var left [][]float64

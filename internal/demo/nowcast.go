@@ -12,7 +12,7 @@ import (
 
 var nowcast = part{
 	study: "nowcast", prefix: "simulated_nowcast_", releases: nowcastEconomy, catalogue: indicatorCatalogue(),
-	edits: []string{"from = 2014-11-07\n", "from = 2024-06-07\nto = 2025-11-28\n", "[subsamples]\n" + `without_2020 = { except = ["2020", "2021"] }   # 2021 is measured against 2020` + "\n\n", ""},
+	edits: []string{"from = 2014-11-07\n", "from = 2024-06-07\nto = 2025-09-05\n", "[subsamples]\n" + `without_2020 = { except = ["2020", "2021"] }   # 2021 is measured against 2020` + "\n\n", ""},
 }
 
 // The nowcast's economy begins in this year, and has true vintages from the other.
