@@ -56,7 +56,7 @@ func (m *Model) estimate(ctx context.Context, p estimate.Problem) (f *fitted, re
 		return nil, result, err
 	}
 	f, result.Tables = c.fitted, c.tables
-	if result.Converged, result.Stop = c.converged, c.ascent.String(); !c.converged {
+	if result.Converged, result.Stop = c.converged, c.String(); !c.converged {
 		f.warnings = append(f.warnings, result.Stop+"; raise max_iterations, or use fewer factors")
 	}
 	for i, e := range f.equations {
