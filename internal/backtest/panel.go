@@ -8,7 +8,6 @@ import (
 	"github.com/vindima/vindima/publish"
 	"github.com/vindima/vindima/series"
 	"github.com/vindima/vindima/transform"
-	"github.com/vindima/vindima/vintages"
 )
 
 // A panel is a set's members in a frame.
@@ -29,7 +28,7 @@ func (f *frame) panel(members []study.Member) (p panel) {
 		reason := ""
 		if undefined, is := errors.AsType[*transform.UndefinedError](err); is && values.Len() > 0 {
 			reason = "only where it is undefined, last in " + undefined.Period.String()
-		} else if _, empty := errors.AsType[*emptyError](err); empty || errors.Is(err, vintages.ErrNoVintage) {
+		} else if _, empty := errors.AsType[*emptyError](err); empty {
 			values, reason = series.Series{}, "it has no values yet"
 		} else if err != nil {
 			values, reason = series.Series{}, err.Error()
@@ -59,4 +58,15 @@ func (s *sheet) omit(omissions []publish.Omission) {
 			s.leftOut = append(s.leftOut, o)
 		}
 	}
+}
+
+// leftOut returns the series that a slot's model chose to go without.
+func (s *slot) leftOut() (all []publish.Omission) {
+	set := s.model.Set
+	for _, o := range s.outcome.LeftOut() {
+		if i := o.Variable - len(set.Variables); i >= 0 && i < len(set.Panel) {
+			all = append(all, publish.Omission{Origin: s.setup.frame.origin, Series: set.Panel[i].Name, Reason: o.Reason})
+		}
+	}
+	return all
 }
