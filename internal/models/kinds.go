@@ -13,6 +13,7 @@ import (
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/estimate/autoreg"
 	"github.com/vindima/vindima/estimate/coincident"
+	"github.com/vindima/vindima/estimate/dfm"
 	"github.com/vindima/vindima/estimate/naive"
 	"github.com/vindima/vindima/estimate/sarima"
 	"github.com/vindima/vindima/estimate/smoothing"
@@ -42,6 +43,7 @@ var kinds = map[string]kind{
 	"coincident":   {version: 1, defaults: func() estimate.Model { return coincident.Default() }, panel: true},
 	"holt-winters": {version: 1, defaults: func() estimate.Model { return &smoothing.HoltWinters{} }},
 	"tvpvar":       {version: 1, defaults: func() estimate.Model { return tvpvar.Default() }},
+	"dfm":          {version: 1, defaults: func() estimate.Model { return dfm.Default() }, panel: true},
 
 	"varmax": {version: 1, defaults: func() estimate.Model { return varmax.Default() }},
 

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"sync"
 
@@ -68,8 +69,8 @@ func newOutcome(result estimate.Result) (Outcome, error) {
 	text, err := json.Marshal(details)
 	encoder, _ := codec()
 	outcome := Outcome{Forecast: encoder.EncodeAll(forecast, nil), Details: encoder.EncodeAll(text, nil)}
-	if doubts := details.doubts(); len(doubts) > 0 {
-		outcome.Forecast = append(skippable(strings.Join(doubts, "\n")), outcome.Forecast...)
+	if remarks := slices.Concat(details.doubts(), omissionLines(result.LeftOut)); len(remarks) > 0 {
+		outcome.Forecast = append(skippable(strings.Join(remarks, "\n")), outcome.Forecast...)
 	}
 	return outcome, err
 }
@@ -90,7 +91,9 @@ func skippable(text string) []byte {
 }
 
 // Doubts returns the reasons to doubt a fit. They travel with its forecast, so that scoring need not read the details.
-func (o Outcome) Doubts() []string {
+func (o Outcome) Doubts() []string { return slices.DeleteFunc(o.remarks(), isOmission) }
+
+func (o Outcome) remarks() []string {
 	rest, has := bytes.CutPrefix(o.Forecast, []byte(skippableMagic))
 	if !has || len(rest) < 4 || int(binary.LittleEndian.Uint32(rest)) > len(rest)-4 {
 		return nil
