@@ -18,6 +18,7 @@ import (
 	"github.com/vindima/vindima/estimate/sarima"
 	"github.com/vindima/vindima/estimate/smoothing"
 	"github.com/vindima/vindima/estimate/tvpvar"
+	"github.com/vindima/vindima/estimate/varmax"
 )
 
 type kind struct {
@@ -43,6 +44,8 @@ var kinds = map[string]kind{
 	"holt-winters": {version: 1, defaults: func() estimate.Model { return &smoothing.HoltWinters{} }},
 	"tvpvar":       {version: 1, defaults: func() estimate.Model { return tvpvar.Default() }},
 	"dfm":          {version: 1, defaults: func() estimate.Model { return dfm.Default() }, panel: true},
+
+	"varmax": {version: 1, defaults: func() estimate.Model { return varmax.Default() }},
 
 	ExternalKind: {version: 1, defaults: func() estimate.Model { return &given{} }},
 }

@@ -178,6 +178,12 @@ func (r *modelReader) configure(m *Model, kind string, settings []*tomltree.Node
 			options = append(options, models.Option{Key: n.Key, Value: n})
 		}
 	}
+	var regressors []Regressor
+	if kind == "varmax" {
+		if options, variables, regressors, err = r.study.varmax(settings, options, variables); err != nil {
+			return err
+		}
+	}
 	if reference != nil {
 		options = append(options, models.Option{})
 		if variables, options[len(options)-1], err = r.readReference(reference, variables); err != nil {
@@ -189,8 +195,12 @@ func (r *modelReader) configure(m *Model, kind string, settings []*tomltree.Node
 		text, _ := panel.MarshalJSON() // readPanel refuses all but text
 		key += string(text)
 	}
+	if regressors != nil {
+		key += m.Name
+	}
 	if r.sets[key] == nil {
 		r.sets[key] = r.study.newSet(variables)
+		r.sets[key].Regressors = regressors
 		if panel != nil {
 			if r.sets[key].Panel, err = r.panelOf(panel, r.sets[key]); err != nil {
 				return err
