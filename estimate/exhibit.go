@@ -27,4 +27,5 @@ type Table struct {
 type Row struct {
 	Name   string
 	Values []float64 // NaN where unknown
+	Texts  []string  // if set, signs to show in place of the values
 }

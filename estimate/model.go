@@ -74,6 +74,14 @@ type Result struct {
 	Warnings []string
 	// Brief says that it left out what [ToStore] allows. Its forecast and warnings must not depend on that.
 	Brief bool
+	// LeftOut are the series of the panel that had values and were not used.
+	LeftOut []Omission
+}
+
+// An Omission is a series that a model went without.
+type Omission struct {
+	Variable int // as in [Variable]
+	Reason   string
 }
 
 // A Parameter is one named estimate.
@@ -81,6 +89,8 @@ type Parameter struct {
 	Name     string
 	Value    float64
 	StdError float64 // NaN if unknown
+	// Robust is a standard error that does not rest on normal errors, or 0 if there is none.
+	Robust float64
 }
 
 // Variable stands for the name of the i-th variable in a parameter's name or an

@@ -14,15 +14,18 @@ import (
 type Results struct {
 	Study, Title, Benchmark string
 	Simulated               bool
+	Conditional             map[string]bool // the models that are given actual values from beyond the origin
 
-	Forecasts []evaluate.Forecast
-	Accuracy  []evaluate.Accuracy
-	Failures  []Failure
-	Skipped   []Remark   // origins that the data cannot serve
-	Warnings  []Remark   // origins that were served, with a caveat
-	Doubts    []Failure  // fits that gave a forecast, and a reason to doubt it
-	Decisions []Decision // by origin
-	LeftOut   []Omission // by origin
+	Forecasts   []evaluate.Forecast
+	Accuracy    []evaluate.Accuracy
+	Maintenance []evaluate.PeriodAccuracy
+	Failures    []Failure
+	Skipped     []Remark   // origins that the data cannot serve
+	Warnings    []Remark   // origins that were served, with a caveat
+	Doubts      []Failure  // fits that gave a forecast, and a reason to doubt it
+	News        []News     // by model, origin, target and horizon
+	Decisions   []Decision // by origin
+	LeftOut     []Omission // by origin
 
 	// The rest serves the report.
 	Language         string // one of the [Languages], or "" for English
@@ -76,13 +79,13 @@ func (r Results) fleetingForecasts() Table {
 	const columns = "model,target,origin,period,horizon,forecast,sd,outturn,outturn_vintage,error,log_score,crps,basis,flags,pit"
 	return Table{strings.Split(columns, ","), func(yield func([]Cell) bool) {
 		day, period := remember(func(d series.Date) Cell { return Text(d.String()) }), remember(func(p series.Period) Cell { return Text(p.String()) })
-		flags := remember(func(has [4]bool) Cell {
-			return r.labels(" ", when(has[0], "late_outturn"), when(has[1], "rebased"), when(has[2], "makeshift"), when(has[3], "hindsight"))
+		flags := remember(func(has [5]bool) Cell {
+			return r.labels(" ", when(has[0], "late_outturn"), when(has[1], "rebased"), when(has[2], "makeshift"), when(has[3], "hindsight"), when(has[4], "conditional"))
 		})
 		var row []Cell
 		for i := range r.Forecasts {
 			f := &r.Forecasts[i]
-			outturn, vintage, has := Cell{}, Cell{}, [4]bool{2: f.Makeshift, 3: f.Hindsight}
+			outturn, vintage, has := Cell{}, Cell{}, [5]bool{2: f.Makeshift, 3: f.Hindsight, 4: r.conditional(f.Model) != ""}
 			if o := f.Outturn; o != nil {
 				outturn, vintage, has[0], has[1] = Number(o.Value), day(o.Vintage), o.Late, o.Rebased
 			}
@@ -118,7 +121,7 @@ func (r Results) accuracyRow(a evaluate.Accuracy) []Cell {
 	row := []Cell{
 		Text(a.Target), Count(a.Horizon), Text(a.Model), Count(a.N), Number(a.Bias), Number(a.MAE), Number(a.MSFE), Number(math.Sqrt(a.MSFE)),
 		Number(a.RelativeMSFE), Number(math.Sqrt(a.RelativeMSFE)), Number(a.LogScore), Number(a.CRPS), Number(a.DieboldMariano.P),
-		Text(a.Basis.String()), sample(a), Count(a.Late), Count(a.Rebased), r.labels("; ", hindsightNote(a), a.DieboldMariano.Note),
+		Text(a.Basis.String()), sample(a), Count(a.Late), Count(a.Rebased), r.labels("; ", r.conditional(a.Model), hindsightNote(a), a.DieboldMariano.Note),
 		Number(a.ConfidenceP), Number(a.HitRate), Number(a.Coverage68), Number(a.Coverage90), Number(a.LogScoreGain), Number(a.LogScoreTest.P),
 	}
 	if a.Horizon == 0 { // the horizons are pooled
@@ -151,7 +154,7 @@ func RelativeTable(studies []Results) Table {
 		for _, a := range r.Accuracy {
 			rows = append(rows, []Cell{
 				Text(r.Study), Text(a.Target), Count(a.Horizon), Text(a.Model), Count(a.N), Number(a.MSFE), Number(a.RelativeMSFE),
-				Text(a.Basis.String()), sample(a), r.labels("; ", hindsightNote(a)),
+				Text(a.Basis.String()), sample(a), r.labels("; ", r.conditional(a.Model), hindsightNote(a)),
 			})
 		}
 	}

@@ -20,7 +20,7 @@ type data struct {
 	logScale float64 // Σ ln SD, by which each row's log-likelihood differs in the variables' units
 
 	members []member
-	leftOut []estimate.Row
+	leftOut []estimate.Omission
 	doubts  []string
 }
 
@@ -112,7 +112,7 @@ func (d *data) admit(p estimate.Problem, usable []bool) {
 			d.members = append(d.members, m)
 			continue
 		}
-		d.leftOut = append(d.leftOut, estimate.Row{Name: m.name + " " + reason, Values: []float64{float64(m.series.Len())}})
+		d.leftOut = append(d.leftOut, estimate.Omission{Variable: len(p.Variables) + i, Reason: "it " + reason})
 	}
 }
 
@@ -125,8 +125,8 @@ func (d *data) judge() error {
 	if 5*len(d.leftOut) <= all {
 		return nil
 	}
-	loss := fmt.Sprintf("%d of the panel's %d series cannot serve from %s to %s (%s); change their transform, the panel, start or window",
-		len(d.leftOut), all, d.First, d.Last, d.leftOut[0].Name)
+	loss := fmt.Sprintf("%d of the panel's %d series cannot serve from %s to %s (such as %s: %s); change their transform, the panel, start or window",
+		len(d.leftOut), all, d.First, d.Last, estimate.Variable(d.leftOut[0].Variable), d.leftOut[0].Reason)
 	if len(d.members) == 0 {
 		return errors.New(loss)
 	}

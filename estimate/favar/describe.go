@@ -120,8 +120,5 @@ func (s *selection) tables() (tables []estimate.Table) {
 		}
 		tables = append(tables, t)
 	}
-	if len(s.leftOut) > 0 {
-		tables = append(tables, estimate.Table{Name: "Series that cannot serve", Columns: []string{"periods"}, Rows: s.leftOut})
-	}
 	return tables
 }

@@ -42,7 +42,7 @@ func (m *Model) Fit(ctx context.Context, p estimate.Problem) (estimate.Result, e
 	result := estimate.Result{
 		Forecast: s.inUnits(lagged.VAR(ols.Coefficients).Compact(history, ols.Shocks, s.reach(len(factors)))),
 		LogLik:   ols.LogLik - float64(s.Len()-m.Lags)*s.logScale, Converged: true, Stop: estimate.ClosedForm, Warnings: s.warnings,
-		Brief: p.Detail == estimate.ToStore,
+		LeftOut: s.leftOut, Brief: p.Detail == estimate.ToStore,
 	}
 	if !result.Brief {
 		err = m.describe(&result, s, factors, p.Detail == estimate.InFull)

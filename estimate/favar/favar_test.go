@@ -109,8 +109,8 @@ func TestARaggedPanel(t *testing.T) {
 	near(t, "mean", r.Forecast.Mean, slices.Concat(want.Mean[2:5], want.Mean[7:]), 1e-12)
 	near(t, "sd", sds(r.Forecast), slices.Concat(sds(want)[2:5], sds(want)[7:]), 1e-12)
 	var reasons []string
-	for _, row := range r.Tables[0].Rows {
-		reasons = append(reasons, row.Name)
+	for _, o := range r.LeftOut {
+		reasons = append(reasons, estimate.Variable(o.Variable)+strings.TrimPrefix(o.Reason, "it"))
 	}
 	if got := strings.Join(reasons, "; "); got != "{22} runs only from 2005-05 to 2008-08; {23} runs only from 2002-01 to 2006-12; {24} has a gap; {25} is constant; {26} is quarterly" {
 		t.Errorf("left out: %s", got)

@@ -127,7 +127,7 @@ func (p *posterior) result() estimate.Result {
 	byEquation := func(all []float64) [][]float64 { return slices.Collect(slices.Chunk(all, len(all)/c.n)) }
 	table, ess, rHat := p.gauge()
 	r := estimate.Result{
-		Forecast: p.inUnits(p.forecast), LogLik: math.NaN(), Warnings: slices.Clone(p.doubts),
+		Forecast: p.inUnits(p.forecast), LogLik: math.NaN(), Warnings: slices.Clone(p.doubts), LeftOut: p.leftOut,
 		Paths: slices.Concat(p.factorPaths(p.factors), p.responses.ofVariables(), p.responses.ofPanel()), Tables: append(p.tables(), table),
 		Parameters: slices.Concat(p.counts(), []estimate.Parameter{figure("least effective sample size", ess), figure("largest split R-hat", rHat)},
 			p.coefficients(byEquation(means), byEquation(sds))),

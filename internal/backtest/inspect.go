@@ -89,7 +89,7 @@ func (s scoring) inspect(ctx context.Context, origins []series.Date) (all []shee
 	return all, last, nil
 }
 
-// details returns those of a fit that was read in full, with the variables' names filled in.
+// details returns those of a fit that was read in full, with its analysis and the variables' names filled in.
 // Those that were not stored are computed again, which gives the same fit.
 func (s *slot) details(ctx context.Context, shared *estimate.Shared, detail estimate.Detail) (models.Details, error) {
 	details, err := s.outcome.ReadDetails()
@@ -100,6 +100,9 @@ func (s *slot) details(ctx context.Context, shared *estimate.Shared, detail esti
 		} else if err == nil {
 			details, err = full.ReadDetails()
 		}
+	}
+	if err == nil {
+		err = s.task().Analyse(ctx, &details)
 	}
 	details.Label(s.model.Set.Names())
 	return details, err

@@ -1,9 +1,12 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -15,17 +18,19 @@ import (
 
 // A fitReport is what fit prints as JSON.
 type fitReport struct {
-	Study     string          `json:"study"`
-	Title     string          `json:"title"`
-	Simulated bool            `json:"simulated"`
-	Model     string          `json:"model"`
-	Kind      string          `json:"kind"`
-	Options   json.RawMessage `json:"options"`
-	Origin    string          `json:"origin"`
-	Basis     string          `json:"basis"`
-	Key       string          `json:"key"`
+	Study       string          `json:"study"`
+	Title       string          `json:"title"`
+	Simulated   bool            `json:"simulated"`
+	Model       string          `json:"model"`
+	Kind        string          `json:"kind"`
+	Options     json.RawMessage `json:"options"`
+	Origin      string          `json:"origin"`
+	Basis       string          `json:"basis"`
+	Key         string          `json:"key"`
+	Conditional bool            `json:"conditional,omitempty"`
 	models.Details
-	Forecasts publish.Table `json:"forecasts"`
+	Forecasts publish.Table  `json:"forecasts"`
+	LeftOut   *publish.Table `json:"left_out,omitempty"`
 }
 
 func (a *app) fitCommand() *cobra.Command {
@@ -65,7 +70,7 @@ The parameters of a combination are its weights. It stores nothing.`,
 			return a.printFit(fitReport{
 				Study: study.Name, Title: study.Title, Simulated: study.Simulated, Model: args[1], Kind: fit.Spec.Kind,
 				Options: json.RawMessage(fit.Spec.Options), Origin: origin.String(), Basis: fit.Basis.String(),
-				Key: fit.Key, Details: fit.Details, Forecasts: fit.Results.ForecastTable(),
+				Key: fit.Key, Conditional: fit.Results.Conditional[args[1]], Details: fit.Details, Forecasts: fit.Results.ForecastTable(), LeftOut: leftOut(fit.Results),
 			})
 		}),
 	})
@@ -88,6 +93,9 @@ func (a *app) printFit(r fitReport) error {
 		}
 		return publish.Number(*v)
 	}
+	if r.Conditional {
+		r.Basis += ", conditional on regressors' actual later values"
+	}
 	facts := publish.TableOf("fit,", [][]publish.Cell{
 		{publish.Text("study"), publish.Text(r.Title)},
 		{publish.Text("model"), publish.Text(fmt.Sprintf("%s: %s %s", r.Model, r.Kind, r.Options))},
@@ -98,7 +106,15 @@ func (a *app) printFit(r fitReport) error {
 	parameters := publish.NewTable("parameter,value,std_error", r.Parameters, func(p models.Parameter) []publish.Cell {
 		return []publish.Cell{publish.Text(p.Name), number(p.Value), number(p.StdError)}
 	})
+	if slices.ContainsFunc(r.Parameters, func(p models.Parameter) bool { return p.Robust > 0 }) {
+		parameters = publish.NewTable("parameter,value,std_error,robust_std_error", r.Parameters, func(p models.Parameter) []publish.Cell {
+			return []publish.Cell{publish.Text(p.Name), number(p.Value), number(p.StdError), publish.Number(cmp.Or(p.Robust, math.NaN()))}
+		})
+	}
 	tables := []publish.Table{facts, parameters}
+	if r.LeftOut != nil {
+		tables = append(tables, *r.LeftOut)
+	}
 	for _, t := range backtest.Tables(r.Details) {
 		t.Columns[0] = t.Name
 		tables = append(tables, t.Table)
@@ -110,4 +126,14 @@ func (a *app) printFit(r fitReport) error {
 		fmt.Fprintln(a.out)
 	}
 	return a.print(r.Forecasts)
+}
+
+// leftOut lists the series of the panel that the fit went without, if any.
+func leftOut(r publish.Results) *publish.Table {
+	if len(r.LeftOut) == 0 {
+		return nil
+	}
+	return new(publish.NewTable("series,reason", r.LeftOut, func(o publish.Omission) []publish.Cell {
+		return []publish.Cell{publish.Text(o.Series), publish.Text(o.Reason)}
+	}))
 }

@@ -18,8 +18,10 @@ const dataFile = "simulated_vintages.csv"
 
 var parts = []part{
 	macro,
+	nowcast,
 	credit,
 	retail,
+	reserves,
 }
 
 // Studies returns the ready-made studies that the demo runs.

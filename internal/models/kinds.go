@@ -13,11 +13,13 @@ import (
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/estimate/autoreg"
 	"github.com/vindima/vindima/estimate/coincident"
+	"github.com/vindima/vindima/estimate/dfm"
 	"github.com/vindima/vindima/estimate/favar"
 	"github.com/vindima/vindima/estimate/naive"
 	"github.com/vindima/vindima/estimate/sarima"
 	"github.com/vindima/vindima/estimate/smoothing"
 	"github.com/vindima/vindima/estimate/tvpvar"
+	"github.com/vindima/vindima/estimate/varmax"
 )
 
 type kind struct {
@@ -43,6 +45,9 @@ var kinds = map[string]kind{
 	"holt-winters": {version: 1, defaults: func() estimate.Model { return &smoothing.HoltWinters{} }},
 	"tvpvar":       {version: 1, defaults: func() estimate.Model { return tvpvar.Default() }},
 	"favar":        {version: 1, defaults: func() estimate.Model { return favar.Default() }, panel: true},
+	"dfm":          {version: 1, defaults: func() estimate.Model { return dfm.Default() }, panel: true},
+
+	"varmax": {version: 1, defaults: func() estimate.Model { return varmax.Default() }},
 
 	ExternalKind: {version: 1, defaults: func() estimate.Model { return &given{} }},
 }

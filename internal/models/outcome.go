@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"sync"
 
@@ -38,6 +39,7 @@ type Parameter struct {
 	Name     string   `json:"name"`
 	Value    *float64 `json:"value"`
 	StdError *float64 `json:"std_error"`
+	Robust   float64  `json:"robust_std_error,omitempty"`
 }
 
 // Each frame carries a checksum, so a damaged fit is an error and never a number.
@@ -64,12 +66,12 @@ func newOutcome(result estimate.Result) (Outcome, error) {
 	}
 	details.exhibit(result.Paths, result.Tables)
 	for i, parameter := range result.Parameters {
-		details.Parameters[i] = Parameter{parameter.Name, finite(parameter.Value), finite(parameter.StdError)}
+		details.Parameters[i] = Parameter{parameter.Name, finite(parameter.Value), finite(parameter.StdError), parameter.Robust}
 	}
 	text, err := json.Marshal(details)
 	outcome := Outcome{Forecast: pack(forecast), Details: pack(text)}
-	if doubts := details.doubts(); len(doubts) > 0 {
-		outcome.Forecast = append(skippable(strings.Join(doubts, "\n")), outcome.Forecast...)
+	if remarks := slices.Concat(details.doubts(), omissionLines(result.LeftOut)); len(remarks) > 0 {
+		outcome.Forecast = append(skippable(strings.Join(remarks, "\n")), outcome.Forecast...)
 	}
 	return outcome, err
 }
@@ -90,7 +92,9 @@ func skippable(text string) []byte {
 }
 
 // Doubts returns the reasons to doubt a fit. They travel with its forecast, so that scoring need not read the details.
-func (o Outcome) Doubts() []string {
+func (o Outcome) Doubts() []string { return slices.DeleteFunc(o.remarks(), isOmission) }
+
+func (o Outcome) remarks() []string {
 	rest, has := bytes.CutPrefix(o.Forecast, []byte(skippableMagic))
 	if !has || len(rest) < 4 || int(binary.LittleEndian.Uint32(rest)) > len(rest)-4 {
 		return nil

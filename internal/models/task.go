@@ -78,10 +78,9 @@ func (t Task) RunFor(ctx context.Context, shared *estimate.Shared, detail estima
 	if err != nil {
 		return Outcome{}, err
 	}
-	outcome, err := attempt(ctx, model, estimate.Problem{
-		Variables: t.Inputs.variables, Steps: t.Inputs.steps, Panel: t.Inputs.panel, Rand: rand.New(&seeded{task: t}), Shared: shared,
-		Digest: t.Inputs.digest, Detail: detail,
-	})
+	problem := t.problem(shared)
+	problem.Detail = detail
+	outcome, err := attempt(ctx, model, problem)
 	if err != nil {
 		return Outcome{Failure: err.Error()}, ctx.Err()
 	}

@@ -112,9 +112,15 @@ func (r *modelReader) place(table string, point []*tomltree.Node) string {
 	return name
 }
 
+// separable are kinds whose options do not depend on their inputs, nor the other way about, as regressors, blocks or a reference do.
+var separable = []string{"ar", "var", "favar"}
+
 // configureShared is configure, unless other points have had the same options and the same inputs.
 func (r *modelReader) configureShared(m *Model, kind string, settings []*tomltree.Node, table *tomltree.Node) error {
 	settings = slices.DeleteFunc(settings, func(n *tomltree.Node) bool { return n.Key == combinationsKey })
+	if !slices.Contains(separable, kind) {
+		return r.configure(m, kind, settings, table)
+	}
 	options, inputs := append(make([]byte, 0, 64), kind...), make([]byte, 0, 8)
 	for _, n := range settings {
 		if id := r.grids.value(n).id; n.Key == "variables" || n.Key == "panel" {

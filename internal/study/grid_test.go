@@ -97,3 +97,17 @@ func TestTheCreditStudyHasThePapersDesign(t *testing.T) {
 		t.Errorf("%d models in %d cells", total, len(counts))
 	}
 }
+
+// Tables that are alike share what was read, and a reference changes a model's variables.
+func TestOneModelsInputsDoNotLeakIntoAnothers(t *testing.T) {
+	s := testkit.Must(parseGrids(`horizons = [1]
+origins.every = "month"
+variables = { a = "a", b = "b" }
+[models]
+first = { kind = "var" }
+index = { kind = "coincident", reference = "a" }
+second = { kind = "var" }`))
+	if got := s.Model("second").Set.Names(); !slices.Equal(got, []string{"a", "b"}) {
+		t.Errorf("it has the variables %q", got)
+	}
+}

@@ -183,9 +183,37 @@ func (r *modelReader) configure(m *Model, kind string, settings []*tomltree.Node
 			options = append(options, models.Option{Key: n.Key, Value: n})
 		}
 	}
+	var regressors []Regressor
+	if kind == "varmax" {
+		if options, variables, regressors, err = r.study.varmax(settings, options, variables); err != nil {
+			return err
+		}
+	}
 	if reference != nil {
 		options = append(options, models.Option{})
 		if variables, options[len(options)-1], err = r.readReference(reference, variables); err != nil {
+			return err
+		}
+	}
+	key := fmt.Sprintf("%q", names(variables))
+	if panel != nil {
+		text, _ := panel.MarshalJSON() // readPanel refuses all but text
+		key += string(text)
+	}
+	if regressors != nil {
+		key += m.Name
+	}
+	if r.sets[key] == nil {
+		r.sets[key] = r.study.newSet(variables)
+		r.sets[key].Regressors = regressors
+		if panel != nil {
+			if r.sets[key].Panel, err = r.panelOf(panel, r.sets[key]); err != nil {
+				return err
+			}
+		}
+	}
+	if i := slices.IndexFunc(options, func(o models.Option) bool { return o.Key == "blocks" }); i >= 0 {
+		if options[i].Value, err = r.study.context.readBlocks(options[i].Value.(*tomltree.Node), r.sets[key]); err != nil {
 			return err
 		}
 	}
@@ -196,19 +224,6 @@ func (r *modelReader) configure(m *Model, kind string, settings []*tomltree.Node
 			}
 		}
 		return table.Errorf("%w", err)
-	}
-	key := fmt.Sprintf("%q", names(variables))
-	if panel != nil {
-		text, _ := panel.MarshalJSON() // readPanel refuses all but text
-		key += string(text)
-	}
-	if r.sets[key] == nil {
-		r.sets[key] = r.study.newSet(variables)
-		if panel != nil {
-			if r.sets[key].Panel, err = r.panelOf(panel, r.sets[key]); err != nil {
-				return err
-			}
-		}
 	}
 	if m.Set = r.sets[key]; !slices.ContainsFunc(m.Set.Routes, func(route *expr.Route) bool { return route != nil }) {
 		return table.Errorf("the variables of %s reach no target; add a variable to it, or a target to [targets]", m.Name)

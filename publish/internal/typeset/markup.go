@@ -73,7 +73,7 @@ func WriteMarkdown(w io.Writer, title string, tables []Table) error {
 var latex = markup{
 	escape: strings.NewReplacer(`\`, `\textbackslash{}`, `&`, `\&`, `%`, `\%`, `$`, `\$`, `#`, `\#`, `_`, `\_`, `{`, `\{`, `}`, `\}`,
 		`~`, `\textasciitilde{}`, `^`, `\textasciicircum{}`, `<`, `\textless{}`, `>`, `\textgreater{}`, `|`, `\textbar{}`,
-		`[`, `{[}`, `]`, `{]}`, `*`, `{*}`, `--`, `-{}-{}`, "`", `\textasciigrave{}`, `"`, `{\ttfamily\char34}`, `†`, `\dag{}`, `‡`, `\ddag{}`, "\uFFFD", "?"),
+		`[`, `{[}`, `]`, `{]}`, `*`, `{*}`, `--`, `-{}-{}`, "`", `\textasciigrave{}`, `"`, `{\ttfamily\char34}`, `†`, `\dag{}`, `‡`, `\ddag{}`, `¶`, `\P{}`, "\uFFFD", "?"),
 	minus: "$-$", bold: [2]string{`\textbf{`, `}`}, marks: [2]string{`\rlap{\textsuperscript{`, `}}`}, between: " & ", shut: ` \\` + "\n",
 }
 
