@@ -90,17 +90,17 @@ var observed = []creditSeries{
 	{"selic_annual", "policy rate, % a year", 11, 0, 0, 0.01, [3]float64{0.2, 0.5, 0}},
 }
 
-const indicators = 40
+const creditIndicators = 40
 
-func indicator(i int) string { return fmt.Sprintf("indicator_%02d", i+1) }
+func creditIndicator(i int) string { return fmt.Sprintf("indicator_%02d", i+1) }
 
 func creditCatalogue() (all workspace.Catalogue) {
 	rule := vintages.Rule{Delay: 25, HasDelay: true, NeverRevised: true}
 	for _, s := range observed {
 		all = append(all, workspace.Entry{Name: s.name, Title: s.title, Rule: rule})
 	}
-	for i := range indicators {
-		all = append(all, workspace.Entry{Name: indicator(i), Title: "an indicator", Rule: rule, Transform: "dlog(x)", Panels: "indicators"})
+	for i := range creditIndicators {
+		all = append(all, workspace.Entry{Name: creditIndicator(i), Title: "an indicator", Rule: rule, Transform: "dlog(x)", Panels: "indicators"})
 	}
 	return all
 }
@@ -129,8 +129,8 @@ func creditMarket() (releases []series.Release) {
 	for _, s := range observed {
 		add(s, 0)
 	}
-	for i := range indicators {
-		add(creditSeries{name: indicator(i), start: 100, scale: 0.01, loadings: [3]float64{random.NormFloat64(), random.NormFloat64(), 0.4 * random.NormFloat64()}}, 1)
+	for i := range creditIndicators {
+		add(creditSeries{name: creditIndicator(i), start: 100, scale: 0.01, loadings: [3]float64{random.NormFloat64(), random.NormFloat64(), 0.4 * random.NormFloat64()}}, 1)
 	}
 	return releases
 }
