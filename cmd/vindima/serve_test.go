@@ -8,7 +8,6 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"syscall"
 	"testing"
@@ -34,7 +33,7 @@ func TestServe(t *testing.T) {
 		_, err := os.Stat(filepath.Join(dir, "out", "index.html"))
 		return err == nil && strings.Count(serve.printed(), `"result":"done"`) >= 3
 	})
-	url := regexp.MustCompile(`http://127\.0\.0\.1:\d+`).FindString(serve.printed())
+	url := loopbackURL.FindString(serve.printed())
 	for path, want := range map[string]string{"/s/accuracy.csv": published(dir)["s/accuracy.csv"], "/healthz": "ok\n", "/metrics": "\nvindima_healthy 1\n", "/": `href="./s/index.html"`} {
 		if code, body := get(url + path); code != http.StatusOK || !strings.Contains(body, want) {
 			t.Errorf("%s gave %d, %.200q", path, code, body)
