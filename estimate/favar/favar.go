@@ -89,7 +89,7 @@ func (m *Model) system(p estimate.Problem) (*system, error) {
 		if s.extraction, err = estimate.Share(p.Shared, r, func() (*extraction, error) { return r.extract(s.selection) }); err != nil {
 			return nil, err
 		}
-		if s.warnings = slices.Concat(s.selection.doubts, s.caveats); s.Len() <= m.Lags {
+		if s.warnings = slices.Concat(s.doubts, s.caveats); s.Len() <= m.Lags {
 			return s, nil // choose refuses it
 		}
 		columns := [][]float64{ones(s.Len() - m.Lags)}

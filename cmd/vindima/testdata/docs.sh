@@ -25,6 +25,7 @@ shorten() {
 		s/^every = "friday"\nfrom = .*/dates = [2015-01-02]/m;
 		s/^from = 2016-01-01\n(?=skip)/from = 2017-06-01\nto = 2017-06-30\n/m;
 		s/^choose = \[3, 4\]/choose = [4]/m;
+		s/^dates = \[2017-08-30, .*/dates = [2018-03-01]/m, s/^\[models.cb_pca\].*//ms;
 	' studies/*.toml
 }
 
