@@ -12,11 +12,13 @@ import (
 // files returns all that a study publishes.
 func (r Results) files() (folder, error) {
 	tables := map[string]Table{
-		"forecasts.csv":        r.ForecastTable(),
+		"forecasts.csv":        r.fleetingForecasts(),
 		"accuracy.csv":         r.AccuracyTable(),
 		"tests.csv":            r.testTable(r.Assessment.Tracks),
 		"breakdown.csv":        r.breakdownTable(),
 		"options.csv":          r.optionTable(),
+		"grids.csv":            r.gridMeansTable(),
+		"choices.csv":          r.choiceTable(),
 		"revisions.csv":        r.ofEachTarget(editionTable),
 		"revision_summary.csv": r.ofEachTarget(RevisionSummaryTable),
 		"transforms.csv":       r.decisionTable(),
@@ -32,10 +34,10 @@ func (r Results) files() (folder, error) {
 		tables["maintenance.csv"] = r.maintenanceTable()
 	}
 	report := newReport(r)
-	title, points, densities := report.title(), report.ofEach(report.pointTable), report.ofEach(report.densityTable)
+	title, points, densities := report.title(), append(report.gridTables(), report.ofEach(report.pointTable)...), report.ofEach(report.densityTable)
 	files := folder{
 		"forecasts.parquet": func(w io.Writer) error {
-			return r.ForecastTable().WriteParquet(w, "model", "target", "origin", "period", "outturn_vintage", "basis", "flags")
+			return r.fleetingForecasts().WriteParquet(w, "model", "target", "origin", "period", "outturn_vintage", "basis", "flags")
 		},
 		"tables.md":  func(w io.Writer) error { return typeset.WriteMarkdown(w, title, slices.Concat(points, densities)) },
 		"tables.tex": func(w io.Writer) error { return typeset.WriteLaTeX(w, title, slices.Concat(points, densities)) },
@@ -48,6 +50,7 @@ func (r Results) files() (folder, error) {
 			})
 		},
 	}
+	inTurn(files, "forecasts.parquet", "tables.xlsx")
 	for name, table := range tables {
 		files[name] = table.WriteCSV
 	}
@@ -106,7 +109,7 @@ func (r Results) optionTable() Table {
 	return NewTable(columns, r.Assessment.Options, func(o evaluate.OptionMean) []Cell {
 		return []Cell{
 			Text(o.Target), Count(o.Horizon), Text(o.Grid), Text(o.Option), Text(o.Value), Count(o.Models), Number(o.MSFE),
-			Number(o.RelativeMSFE), Number(o.RelativeRMSE), Number(o.LogScore), Number(o.Best), Text(o.Basis.String()), r.labels(" "),
+			Number(o.RelativeMSFE), Number(o.RelativeRMSE), Number(o.LogScore), Number(o.Best), Text(o.Basis.String()), r.labels("; ", when(o.AgainstHindsight, benchmarkInHindsight)),
 		}
 	})
 }

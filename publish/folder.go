@@ -7,6 +7,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime/debug"
+	"sync"
 	"syscall"
 
 	"golang.org/x/sync/errgroup"
@@ -19,6 +21,9 @@ func (r Results) WriteFolder(dir string) error { return r.WriteFolderVia(partial
 // WriteFolderVia is [Results.WriteFolder], but writes the files in the folder staging first, which
 // it clears. If that is on another file system than dir, it uses a hidden folder beside dir.
 func (r Results) WriteFolderVia(staging, dir string) error {
+	if len(r.Forecasts) > manyForecasts { // they stay in memory, and the writers' garbage would otherwise grow as large
+		defer debug.SetGCPercent(debug.SetGCPercent(50))
+	}
 	files, err := r.files()
 	if err != nil {
 		return fmt.Errorf("publishing %s: %w", dir, err)
@@ -33,8 +38,23 @@ func (r Results) WriteFolderVia(staging, dir string) error {
 	return nil
 }
 
+const manyForecasts = 250_000
+
 // A folder is how to write each of its files, by their paths within it.
 type folder map[string]func(io.Writer) error
+
+// inTurn keeps the named files from being written at once, since each takes much memory.
+func inTurn(files folder, names ...string) {
+	var turn sync.Mutex
+	for _, name := range names {
+		write := files[name]
+		files[name] = func(w io.Writer) error {
+			turn.Lock()
+			defer turn.Unlock()
+			return write(w)
+		}
+	}
+}
 
 func replaceFolder(staging, dir string, files folder) (err error) {
 	if err := os.RemoveAll(staging); err != nil { // left by a process that was killed

@@ -25,9 +25,12 @@ func (r Results) WriteSummary(w io.Writer) error {
 	if r.Simulated {
 		out.WriteString("Simulated data: these figures describe no real economy.\n")
 	}
-	fmt.Fprintf(&out, "Relative MSFE: each model's over that of %s; under 1 is better.\n\n", Printable(r.Benchmark))
+	fmt.Fprintf(&out, "Relative MSFE: each model's over that of %s; under 1 is better.\n\n", Printable(r.Benchmark)+when(r.againstHindsight(), ", which is chosen with hindsight"))
 	table, partial := r.summaryTable()
 	if err := table.WriteText(&out); err != nil {
+		return err
+	}
+	if err := r.writeGridSummary(&out, partial); err != nil {
 		return err
 	}
 	if notes := r.summaryNotes(partial); len(notes) > 0 {
@@ -56,6 +59,14 @@ func (r Results) lines() (targets [][]line) {
 	return targets
 }
 
+// tier puts last the models that missed origins, whose ratios cannot be set beside the others'.
+func (l line) tier() int {
+	if slices.ContainsFunc(l, func(a evaluate.Accuracy) bool { return a.Own }) {
+		return 1
+	}
+	return 0
+}
+
 // score is the mean relative MSFE, or +Inf if there is none.
 func (l line) score() float64 {
 	sum, n := 0.0, 0.0
@@ -79,7 +90,7 @@ func (l line) row(target, label string, cell func(evaluate.Accuracy) Cell, remar
 			weakest = min(cmp.Or(weakest, a.Basis), a.Basis)
 		}
 	}
-	return append(row, Text(when(remarks, strings.TrimPrefix(weakest.String()+when(own, ", own sample"), ", "))))
+	return append(row, Text(when(remarks, strings.TrimPrefix(weakest.String()+when(own, ", own sample")+when(l[0].Hindsight, ", hindsight"), ", "))))
 }
 
 func (r Results) summaryTable() (table Table, partial bool) {
@@ -102,7 +113,7 @@ func (r Results) summaryTable() (table Table, partial bool) {
 		}
 		partial = partial || len(lines) > mostModels || len(lines[0]) > mostHorizons
 		if len(lines) > mostModels {
-			slices.SortStableFunc(lines, func(a, b line) int { return cmp.Compare(a.score(), b.score()) })
+			slices.SortStableFunc(lines, func(a, b line) int { return cmp.Or(a.tier()-b.tier(), cmp.Compare(a.score(), b.score())) })
 		}
 		for _, l := range lines[:min(len(lines), mostModels)] {
 			rows = append(rows, l.row(target, l[0].Model+when(r.Conditional[l[0].Model], " (conditional)"), func(a evaluate.Accuracy) Cell { return fixed(a.RelativeMSFE, 3) }, true))

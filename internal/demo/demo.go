@@ -19,6 +19,7 @@ const dataFile = "simulated_vintages.csv"
 var parts = []part{
 	macro,
 	nowcast,
+	credit,
 	retail,
 	reserves,
 }

@@ -29,5 +29,7 @@ func (t Task) Analyse(ctx context.Context, details *Details) error {
 }
 
 func (t Task) problem(shared *estimate.Shared) estimate.Problem {
-	return estimate.Problem{Variables: t.Inputs.variables, Steps: t.Inputs.steps, Panel: t.Inputs.panel, Rand: rand.New(rand.NewChaCha8(t.Key())), Shared: shared}
+	return estimate.Problem{
+		Variables: t.Inputs.variables, Steps: t.Inputs.steps, Panel: t.Inputs.panel, Rand: rand.New(&seeded{task: t}), Shared: shared, Digest: t.Inputs.digest,
+	}
 }

@@ -30,6 +30,8 @@ type Details struct {
 	Warnings   []string    `json:"warnings,omitempty"`
 	Paths      []Path      `json:"paths,omitempty"`
 	Tables     []Table     `json:"tables,omitempty"`
+	// Brief says that the parameters, paths and tables were not stored: [Task.RunFor] gives them.
+	Brief bool `json:"brief,omitempty"`
 }
 
 // A Parameter is one named estimate.
@@ -60,15 +62,14 @@ func newOutcome(result estimate.Result) (Outcome, error) {
 	}
 	details := Details{
 		LogLik: finite(result.LogLik), Converged: result.Converged, Stop: result.Stop,
-		Parameters: make([]Parameter, len(result.Parameters)), Warnings: result.Warnings,
+		Parameters: make([]Parameter, len(result.Parameters)), Warnings: result.Warnings, Brief: result.Brief,
 	}
 	details.exhibit(result.Paths, result.Tables)
 	for i, parameter := range result.Parameters {
 		details.Parameters[i] = Parameter{parameter.Name, finite(parameter.Value), finite(parameter.StdError), parameter.Robust}
 	}
 	text, err := json.Marshal(details)
-	encoder, _ := codec()
-	outcome := Outcome{Forecast: encoder.EncodeAll(forecast, nil), Details: encoder.EncodeAll(text, nil)}
+	outcome := Outcome{Forecast: pack(forecast), Details: pack(text)}
 	if remarks := slices.Concat(details.doubts(), omissionLines(result.LeftOut)); len(remarks) > 0 {
 		outcome.Forecast = append(skippable(strings.Join(remarks, "\n")), outcome.Forecast...)
 	}
@@ -108,9 +109,14 @@ func finite(v float64) *float64 {
 	return &v
 }
 
+var rooms = sync.Pool{New: func() any { return new([smallest]byte) }}
+
+// unpack takes a decode that does not keep the data.
 func unpack(compressed []byte, decode func([]byte) error) error {
 	_, decoder := codec()
-	data, err := decoder.DecodeAll(compressed, nil)
+	room := rooms.Get().(*[smallest]byte)
+	defer rooms.Put(room)
+	data, err := decoder.DecodeAll(compressed, room[:0])
 	if err == nil {
 		err = decode(data)
 	}

@@ -296,4 +296,23 @@ var portuguese = map[string]string{
 	"Regressors dropped":                   "Regressores descartados",
 	"Regressors pruned":                    "Regressores podados",
 	"Joint significance of the regressors": "Significância conjunta dos regressores",
+
+	// The FAVAR, and grids.
+	"Selected series":       "Séries selecionadas",
+	"Mixing of the chain":   "Mistura da cadeia",
+	"Grid":                  "Grade",
+	"Choice":                "Escolha",
+	"chosen with hindsight": "escolha a posteriori",
+	"Best of all":           "O melhor de todos",
+	"%s: the best so far":   "%s: o melhor até a origem",
+	"Models compared":       "Modelos comparados",
+	"In the confidence set": "No conjunto de confiança",
+	"%s: pooled RMSE of each grid, relative to %s":          "%s: REQM conjunta de cada grade, relativa a %s",
+	"%s: what choosing a model earns":                       "%s: o ganho de escolher um modelo",
+	"%s, horizon %d: pooled relative RMSE by %s":            "%s, horizonte %d: REQM relativa conjunta por %s",
+	"The benchmark is chosen with hindsight.":               "A referência é escolhida a posteriori.",
+	"Under 1 beats the benchmark, and the best is in bold.": "Abaixo de 1 supera a referência, e o melhor está em negrito.",
+	"RMSE relative to the benchmark. Among many models some win by luck; the best so far is what choosing at each origin, on the errors then known, would have earned. The 90% model confidence set holds those that cannot be told from the best.": "REQM relativa à referência. Entre muitos modelos, alguns vencem por sorte; o melhor até a origem é o que renderia escolher, em cada origem, pelos erros então conhecidos. O conjunto de confiança de 90% reúne os que não se distinguem do melhor.",
+	"With fewer than %d errors, no model can be ruled out.":                                          "Com menos de %d erros, nenhum modelo pode ser descartado.",
+	"¶ Chosen with hindsight, by the errors that it is scored on: no forecaster could have used it.": "¶ Escolhido a posteriori, pelos mesmos erros com que é avaliado: nenhum previsor poderia tê-lo usado.",
 }
