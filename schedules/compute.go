@@ -5,9 +5,11 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/vindima/vindima/internal/backtest"
 	"github.com/vindima/vindima/internal/journal"
+	"github.com/vindima/vindima/internal/queue"
 	"github.com/vindima/vindima/internal/study"
 	"github.com/vindima/vindima/internal/workspace"
 	"github.com/vindima/vindima/publish"
@@ -31,6 +33,9 @@ func (p *pass) compute(ctx context.Context) (outcomes []Outcome, err error) {
 	tasks, err := p.tasks(ctx, snapshot)
 	if err == nil {
 		err = p.begin(ctx)
+	}
+	if err == nil && p.Backfill && p.Queue != "" {
+		err = p.connect(ctx)
 	}
 	if err != nil {
 		return nil, err
@@ -62,6 +67,26 @@ func (p *pass) compute(ctx context.Context) (outcomes []Outcome, err error) {
 	return outcomes, err
 }
 
+// queuePatience is how long a scheduled run waits to reach its queue. Someone who is there to see it is told at once.
+const queuePatience = 10 * time.Minute
+
+// connect opens the queue until the pass ends.
+func (p *pass) connect(ctx context.Context) error {
+	address, err := queue.ParseAddress(p.Queue)
+	if err != nil {
+		return err
+	}
+	patience := queuePatience
+	if p.report.Cause == journal.Manual {
+		patience = 0
+	}
+	coordinator, err := queue.Connect(ctx, address, patience, cmp.Or(p.QueueLog, p.Log))
+	if err == nil {
+		p.queue, p.release = coordinator, append(p.release, coordinator.Close)
+	}
+	return err
+}
+
 // tasks reads the studies. A mistake in one stops a run by hand, where someone is there to mend it, and only that study otherwise.
 func (p *pass) tasks(ctx context.Context, snapshot *vintages.Snapshot) (tasks []*task, err error) {
 	if p.report.Cause == journal.Manual {
@@ -83,7 +108,7 @@ func (p *pass) tasks(ctx context.Context, snapshot *vintages.Snapshot) (tasks []
 }
 
 func (p *pass) options(t *task) backtest.Options {
-	options := backtest.Options{Jobs: p.Jobs, RetryFailed: p.RetryFailed, Limit: cmp.Or(t.study.FitLimit, p.w.FitLimit)}
+	options := backtest.Options{Jobs: p.Jobs, RetryFailed: p.RetryFailed, Limit: cmp.Or(t.study.FitLimit, p.w.FitLimit), Queue: p.queue}
 	if p.Progress != nil {
 		options.Progress = func(done, total int) { p.Progress(t.Study, done, total) }
 	}

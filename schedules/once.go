@@ -21,6 +21,10 @@ type Run struct {
 
 	Jobs        int  // goroutines that compute; 0 for one per core
 	RetryFailed bool // compute the stored failures again
+	// Queue is the URL of a PostgreSQL database whose workers compute the fits, or "" to compute them here.
+	// QueueLog is told when they are held up, as for want of a worker. If it is nil, Log is.
+	Queue    string
+	QueueLog *slog.Logger
 	// Now is the clock; nil for the real one.
 	Now func() time.Time
 	// Progress is told how far each study's backfill has come. It may be nil.

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/vindima/vindima/internal/backtest"
 	"github.com/vindima/vindima/internal/backups"
 	"github.com/vindima/vindima/internal/fetch"
 	"github.com/vindima/vindima/internal/journal"
@@ -21,6 +22,7 @@ type pass struct {
 	settings workspace.Settings
 	w        *workspace.Workspace // nil if it could not be opened
 	report   journal.Report
+	queue    backtest.Queue // nil to compute here
 	release  []func() error
 }
 

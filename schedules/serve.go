@@ -15,6 +15,8 @@ import (
 type Service struct {
 	Dir  string
 	Jobs int // goroutines that compute; 0 for one per core
+	// Queue is as in a [Run].
+	Queue string
 	// Log and Now may be nil, for silence and for the real clock.
 	Log *slog.Logger
 	Now func() time.Time
@@ -159,7 +161,7 @@ func (d *daemon) due(now time.Time) journal.Report {
 func (d *daemon) tick(ctx context.Context) {
 	d.reread()
 	now := d.Now()
-	run := Run{Dir: d.Dir, Fetch: true, Backfill: true, Publish: true, Jobs: d.Jobs, Now: d.Now, Log: d.Log, Fetched: d.logFetched, Reported: d.logReport}
+	run := Run{Dir: d.Dir, Fetch: true, Backfill: true, Publish: true, Jobs: d.Jobs, Queue: d.Queue, Now: d.Now, Log: d.Log, Fetched: d.logFetched, Reported: d.logReport}
 	report := d.due(now)
 	switch {
 	case len(report.Schedules) > 0:

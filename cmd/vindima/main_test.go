@@ -27,6 +27,7 @@ var binary = sync.OnceValue(func() string {
 func TestMain(m *testing.M) {
 	buildDir = testkit.Must(os.MkdirTemp("", "vindima"))
 	defer os.RemoveAll(buildDir)
+	testkit.Must(0, os.Unsetenv("VINDIMA_QUEUE")) // which may name a queue that is in use
 	m.Run()
 }
 

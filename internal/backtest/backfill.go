@@ -19,6 +19,7 @@ type Options struct {
 	Jobs        int           // fits at a time, at least 1
 	RetryFailed bool          // compute all the stored failures again, and not only those that may pass
 	Limit       time.Duration // on each fit; 0 for none
+	Queue       Queue         // computes the fits in place of this machine, unless it is nil
 	// Progress is told how many of the models at all the origins are settled. It may be nil.
 	Progress func(done, total int)
 }
@@ -33,11 +34,17 @@ type Tally struct {
 	Remarks publish.Results
 }
 
-// A job is a fit to compute.
-type job struct {
-	task   models.Task
-	key    models.Key
-	shared *estimate.Shared
+// A Job is a fit to compute.
+type Job struct {
+	Task   models.Task
+	Key    models.Key
+	Origin series.Date      // the newest that needs it
+	Shared *estimate.Shared // with the other jobs of that origin
+}
+
+// Compute makes a failure of a fit that runs past the limit, unless that is 0.
+func Compute(ctx context.Context, j Job, limit time.Duration) (models.Outcome, error) {
+	return within(ctx, limit, func(ctx context.Context) (models.Outcome, error) { return j.Task.Run(ctx, j.Shared) })
 }
 
 // Backfill computes the fits that are not stored, newest origin first. If it is
@@ -68,7 +75,11 @@ func (b *Backtest) BackfillToday(ctx context.Context, options Options) error {
 
 // backfill counts the fits that it computed even if it fails.
 func (b *Backtest) backfill(ctx context.Context, origins []series.Date, options Options) (Tally, error) {
-	jobs, news := make(chan job, 4*options.Jobs), make(chan event, 256)
+	jobs, news := make(chan Job, 4*options.Jobs), make(chan event, 256)
+	if options.Queue != nil {
+		jobs = make(chan Job, handOutAhead)
+		defer options.Queue.Tidy(ctx, b.ledger.has)
+	}
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	group, ctx := errgroup.WithContext(ctx)
@@ -76,8 +87,12 @@ func (b *Backtest) backfill(ctx context.Context, origins []series.Date, options 
 		defer close(jobs)
 		return b.dispatch(ctx, origins, options, jobs, news)
 	})
-	for range options.Jobs {
-		group.Go(func() error { return work(ctx, options.Limit, jobs, news) })
+	if options.Queue != nil {
+		group.Go(func() error { return b.handOut(ctx, options, jobs, news) })
+	} else {
+		for range options.Jobs {
+			group.Go(func() error { return work(ctx, options.Limit, jobs, news) })
+		}
 	}
 	go func() {
 		_ = group.Wait() // its error is taken below
@@ -108,14 +123,14 @@ func nothingServed(served int, skipped []publish.Remark) error {
 }
 
 // dispatch plans one origin after another, and hands out each missing key once.
-func (b *Backtest) dispatch(ctx context.Context, origins []series.Date, options Options, jobs chan<- job, news chan<- event) error {
+func (b *Backtest) dispatch(ctx context.Context, origins []series.Date, options Options, jobs chan<- Job, news chan<- event) error {
 	handedOut := map[models.Key]bool{}
 	for _, origin := range slices.Backward(origins) {
 		p, err := b.plan(ctx, origin, b.study.Models, failureOnly)
 		if err != nil {
 			return err
 		}
-		var missing []job
+		var missing []Job
 		shared := &estimate.Shared{}
 		for i := range p.slots {
 			s := &p.slots[i]
@@ -123,7 +138,7 @@ func (b *Backtest) dispatch(ctx context.Context, origins []series.Date, options 
 				continue
 			}
 			if s.outcome = nil; !handedOut[s.key] {
-				handedOut[s.key], missing = true, append(missing, job{s.task(), s.key, shared})
+				handedOut[s.key], missing = true, append(missing, Job{s.task(), s.key, origin, shared})
 			}
 		}
 		news <- event{plan: &p}
@@ -139,16 +154,16 @@ func (b *Backtest) dispatch(ctx context.Context, origins []series.Date, options 
 }
 
 // work computes fits. It needs nothing but the jobs.
-func work(ctx context.Context, limit time.Duration, jobs <-chan job, news chan<- event) error {
+func work(ctx context.Context, limit time.Duration, jobs <-chan Job, news chan<- event) error {
 	for j := range jobs {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		outcome, err := within(ctx, limit, func(ctx context.Context) (models.Outcome, error) { return j.task.Run(ctx, j.shared) })
+		outcome, err := Compute(ctx, j, limit)
 		if err != nil {
 			return err
 		}
-		news <- event{fit: &fit{j.key, j.task.Spec, outcome}}
+		news <- event{fit: &fit{key: j.Key, spec: j.Task.Spec, outcome: outcome}}
 	}
 	return nil
 }

@@ -1,15 +1,14 @@
 package backtest
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"encoding/hex"
 	"encoding/json"
-	"runtime"
-	"runtime/debug"
-	"sync"
 	"time"
 
+	"github.com/vindima/vindima/internal/build"
 	"github.com/vindima/vindima/internal/models"
 	"github.com/vindima/vindima/series"
 	"github.com/vindima/vindima/vintages"
@@ -36,6 +35,7 @@ type fit struct {
 	key     models.Key
 	spec    models.Spec
 	outcome models.Outcome
+	program string // of the worker that computed it; "" for this one
 }
 
 // A depth is how much of a stored fit to read.
@@ -98,10 +98,10 @@ func (l ledger) load(ctx context.Context, slots []slot, depth depth) error {
 		return err
 	}
 	rows, err := l.store.DB().QueryContext(ctx, `SELECT k.key, coalesce(f.failure, ''), iif(?2, f.forecast, NULL), iif(?3, f.details, NULL),
-			iif(f.failure IS NULL, 0, (SELECT count(*) FROM fits WHERE key = f.key AND failure = f.failure AND program = ?4))
+			iif(f.failure IS NULL, 0, (SELECT count(*) FROM fits WHERE key = f.key AND failure = f.failure AND instr(program, ?4) = 1))
 		FROM json_each(?1) k CROSS JOIN fits f ON f.id = (
 			SELECT coalesce(min(id) FILTER (WHERE failure IS NULL), max(id)) FROM fits WHERE key = unhex(k.value))`,
-		string(list), depth >= withForecast, depth >= withDetails, program())
+		string(list), depth >= withForecast, depth >= withDetails, build.This().Version+" ") // on any machine
 	if err != nil {
 		return err
 	}
@@ -119,12 +119,12 @@ func (l ledger) load(ctx context.Context, slots []slot, depth depth) error {
 
 // save stores fits and records in one transaction. A record is live only if it is saved on its origin day.
 func (l ledger) save(ctx context.Context, now time.Time, fits []fit, records []record) error {
-	stamp, today := vintages.Timestamp(now), series.DateOf(now)
+	stamp, today, program := vintages.Timestamp(now), series.DateOf(now), build.This().Program()
 	return l.store.Write(ctx, func(tx *sql.Tx) error {
 		for _, f := range fits {
 			_, err := tx.ExecContext(ctx, `INSERT INTO fits (key, kind, version, options, program, recorded_at, failure, forecast, details)
 				VALUES (?, ?, ?, ?, ?, ?, nullif(?, ''), nullif(?, x''), nullif(?, x''))`,
-				f.key[:], f.spec.Kind, f.spec.Version, f.spec.Options, program(), stamp, f.outcome.Failure, f.outcome.Forecast, f.outcome.Details)
+				f.key[:], f.spec.Kind, f.spec.Version, f.spec.Options, cmp.Or(f.program, program), stamp, f.outcome.Failure, f.outcome.Forecast, f.outcome.Details)
 			if err != nil {
 				return err
 			}
@@ -143,12 +143,3 @@ func (l ledger) save(ctx context.Context, now time.Time, fits []fit, records []r
 		return nil
 	})
 }
-
-// program describes this build, since the last bits of a fit may depend on it.
-var program = sync.OnceValue(func() string {
-	version := "(devel)"
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		version = info.Main.Version
-	}
-	return version + " " + runtime.Version() + " " + runtime.GOARCH
-})

@@ -53,6 +53,9 @@ func (s *slot) mayPass(limit time.Duration) bool {
 	if s.outcome == nil {
 		return false
 	}
+	if strings.HasPrefix(s.outcome.Failure, GivenUp) {
+		return true
+	}
 	if failure := s.outcome.Failure; strings.HasPrefix(failure, overran) {
 		return s.attempts < mostAttempts || failure != overrun(limit)
 	}

@@ -32,6 +32,7 @@ func TestWhichFailuresMayPass(t *testing.T) {
 	}{
 		{"the sample is too short", 1, false},
 		{overrun(time.Hour), 2, true}, {overrun(time.Hour), 3, false}, {overrun(time.Minute), 3, true},
+		{GivenUp + ": its workers died", 9, true},
 		{models.Panicked + ": index", 1, true}, {models.Panicked + ": index", 3, false},
 	} {
 		if s := (slot{outcome: &models.Outcome{Failure: c.failure}, attempts: c.attempts}); s.mayPass(time.Hour) != c.want {

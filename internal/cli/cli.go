@@ -15,6 +15,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/vindima/vindima/internal/queue"
 	"github.com/vindima/vindima/internal/usage"
 	"github.com/vindima/vindima/internal/workspace"
 	"github.com/vindima/vindima/publish"
@@ -58,13 +59,13 @@ func Main(args []string, now func() time.Time) int {
 	case err == nil:
 		return exitDone
 	case !started:
-		fmt.Fprintf(a.errOut, "vindima: %s\nSee `%s --help`.\n", strings.TrimSpace(err.Error()), command.CommandPath())
+		fmt.Fprintf(a.errOut, "vindima: %s\nSee `%s --help`.\n", queue.Redact(strings.TrimSpace(err.Error())), command.CommandPath())
 		return exitUsage
 	case ctx.Err() != nil:
 		a.notef("vindima: interrupted; what was finished is kept, so run it again to go on")
 		return exitFailed
 	}
-	a.tell(slog.LevelError, "vindima: ", workspace.Explain(a.dir, err).Error())
+	a.tell(slog.LevelError, "vindima: ", queue.Redact(workspace.Explain(a.dir, err).Error()))
 	switch {
 	case errors.Is(err, errPartial) || errors.Is(err, errAttention):
 		return exitPartial
@@ -93,7 +94,7 @@ Exit codes: 0 done, 1 failed, 2 wrong usage or configuration, 3 done in part.
 	root.PersistentFlags().Func("log-format", "write notes and errors as log records in `FORMAT`, text or json", a.setLogFormat)
 	cobra.EnableCommandSorting = false
 	root.AddCommand(a.demoCommand(), a.initCommand(), a.fetchCommand(), a.importCommand(), a.seriesCommand(), a.showCommand(), a.revisionsCommand(), a.adjustCommand(), a.testCommand(),
-		a.fitCommand(), a.backfillCommand(), a.publishCommand(), a.runCommand(), a.serveCommand(), a.statusCommand(), a.runsCommand(),
+		a.fitCommand(), a.backfillCommand(), a.publishCommand(), a.runCommand(), a.serveCommand(), a.workerCommand(), a.statusCommand(), a.runsCommand(),
 		a.exportCommand(), a.backupCommand(), a.logCommand(), a.acceptCommand(), a.retractCommand())
 	return root
 }

@@ -20,6 +20,7 @@ func (a *app) pipeline(command *cobra.Command, run schedules.Run) *cobra.Command
 	defineJobs(command, &run.Jobs)
 	if run.Backfill {
 		command.Flags().BoolVar(&run.RetryFailed, "retry-failed", false, "compute the stored failures again")
+		defineQueue(command, &run.Queue)
 	}
 	var offline bool
 	if run.Fetch {
@@ -27,7 +28,7 @@ func (a *app) pipeline(command *cobra.Command, run schedules.Run) *cobra.Command
 	}
 	command.RunE = func(command *cobra.Command, studies []string) error {
 		run.Fetch, run.Studies = run.Fetch && !offline, studies
-		if err := checkJobs(command, run.Jobs); err != nil {
+		if err := errors.Join(checkJobs(command, run.Jobs), settleQueue(command, &run.Queue)); err != nil {
 			return err
 		}
 		return a.run(command.Context(), run)
@@ -79,6 +80,7 @@ func (a *app) run(ctx context.Context, run schedules.Run) error {
 	var fetched []schedules.Fetched
 	var report *schedules.Report
 	run.Dir, run.Now, run.Log, run.Progress, run.FetchProgress = a.dir, a.now, a.log, bars.fitting, bars.fetching
+	run.QueueLog = a.notesAbove(bars)
 	run.Fetched, run.Reported = func(outcomes []schedules.Fetched) { fetched = outcomes }, func(r *schedules.Report) { report = r }
 	outcomes, err := run.Once(ctx)
 	bars.stop()

@@ -39,7 +39,7 @@ It also serves out/, /healthz and /metrics. SIGTERM or Ctrl-C stops it, keeping 
 				return err
 			}
 			address, err := workspace.ParseListen(cmp.Or(listen, settings.Listen))
-			if err = errors.Join(err, settings.Notify.Check(), checkJobs(command, service.Jobs)); err != nil {
+			if err = errors.Join(err, settings.Notify.Check(), checkJobs(command, service.Jobs), settleQueue(command, &service.Queue)); err != nil {
 				return usage.Mark(err)
 			}
 			server := &http.Server{
@@ -57,6 +57,7 @@ It also serves out/, /healthz and /metrics. SIGTERM or Ctrl-C stops it, keeping 
 	}
 	command.Flags().StringVar(&listen, "listen", "", "serve on `HOST:PORT`, or off (default 127.0.0.1:8470, or [serve] listen)")
 	defineJobs(command, &service.Jobs)
+	defineQueue(command, &service.Queue)
 	return command
 }
 
