@@ -107,6 +107,9 @@ func (db *database) persist(ctx context.Context, call func(context.Context) erro
 				err = unmade
 			}
 		}
+		if outdated(err) {
+			db.Reset()
+		}
 		switch {
 		case err == nil:
 			if db.lost.Swap(false) {
@@ -138,11 +141,17 @@ func code(err error) string {
 	return ""
 }
 
+// outdated reports whether a statement was prepared for tables that have since been made anew, by this process or another.
+func outdated(err error) bool {
+	refusal, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && refusal.Routine == "RevalidateCachedQuery"
+}
+
 // passing reports whether an error may go away by itself: the server said nothing, or spoke of its
 // connection, a timeout or standby, a deadlock, its resources, or a shutdown.
 func passing(err error) bool {
 	c := code(err)
-	return c == "" || c == undefinedTable || slices.Contains([]string{"08", "25", "40", "53", "57"}, c[:2])
+	return c == "" || c == undefinedTable || outdated(err) || slices.Contains([]string{"08", "25", "40", "53", "57"}, c[:2])
 }
 
 func oneLine(err error) string { return strings.Join(strings.Fields(err.Error()), " ") }

@@ -198,10 +198,13 @@ func TestDatabaseThatComesBackEmpty(t *testing.T) {
 	r, job := newRig(t), meanOf(1, 2, 4)
 	results := r.handOut(0, job)
 	r.awaitText("no worker is alive")
-	r.Exec("DROP SCHEMA public CASCADE; CREATE SCHEMA public")
+	r.Exec("ALTER SCHEMA public RENAME TO lost; CREATE SCHEMA public")
 	r.awaitRows(1, "river_job")
 	r.worker(1)
 	r.sameAsLocal(<-results, job)
+
+	r.Exec("ALTER SCHEMA public RENAME TO lost_again; CREATE SCHEMA public") // under the worker this time
+	r.sameAsLocal(<-r.handOut(0, job), job)
 }
 
 func TestTwoCoordinatorsShareAJobAndItsFirstResult(t *testing.T) {
