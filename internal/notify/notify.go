@@ -2,6 +2,7 @@
 package notify
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -10,10 +11,9 @@ import (
 	"net/http"
 	"net/url"
 	"os"
+	"strconv"
 	"strings"
 	"time"
-
-	"github.com/hashicorp/go-retryablehttp"
 
 	"github.com/vindima/vindima/internal/journal"
 )
@@ -98,37 +98,49 @@ func (s Settings) post(ctx context.Context, report *journal.Report) error {
 	return request(ctx, http.MethodPost, s.Webhook, s.Authorization, body)
 }
 
+const mostAttempts, longestPause = 3, 30 * time.Second
+
 func request(ctx context.Context, method string, to, authorization Secret, body []byte) error {
 	address, err := to.address()
 	credentials, missing := authorization.reveal()
 	if err := errors.Join(err, missing); err != nil {
 		return err
 	}
-	r, err := retryablehttp.NewRequestWithContext(ctx, method, address, body)
-	if err != nil {
-		return errors.New("it is no valid address")
+	client := &http.Client{Timeout: 15 * time.Second, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+	for attempt := 1; ; attempt++ {
+		r, err := http.NewRequestWithContext(ctx, method, address, bytes.NewReader(body))
+		if err != nil {
+			return errors.New("it is no valid address")
+		}
+		r.Close = true // the next message is a night away
+		r.Header.Set("Content-Type", "application/json")
+		if credentials != "" {
+			r.Header.Set("Authorization", credentials)
+		}
+		pause, passing := time.Duration(attempt)*time.Second, true
+		response, err := client.Do(r)
+		if err != nil {
+			err = unreached(err)
+		} else {
+			_ = response.Body.Close() // only the status matters
+			if response.StatusCode/100 == 2 {
+				return nil
+			}
+			err = fmt.Errorf("it answered with status %d", response.StatusCode)
+			passing = response.StatusCode >= 500 || response.StatusCode == http.StatusTooManyRequests
+			if seconds, none := strconv.ParseUint(response.Header.Get("Retry-After"), 10, 31); none == nil {
+				pause = min(time.Duration(seconds)*time.Second, longestPause)
+			}
+		}
+		if !passing || attempt == mostAttempts {
+			return err
+		}
+		select {
+		case <-ctx.Done():
+			return err
+		case <-time.After(pause):
+		}
 	}
-	r.Header.Set("Content-Type", "application/json")
-	if credentials != "" {
-		r.Header.Set("Authorization", credentials)
-	}
-	client := retryablehttp.NewClient()
-	client.Logger, client.RetryMax, client.ErrorHandler = nil, 2, retryablehttp.PassthroughErrorHandler
-	client.Backoff = func(least, most time.Duration, attempt int, r *http.Response) time.Duration {
-		return min(most, retryablehttp.DefaultBackoff(least, most, attempt, r))
-	}
-	client.HTTPClient.Timeout = 15 * time.Second
-	client.HTTPClient.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	defer client.HTTPClient.CloseIdleConnections()
-	response, err := client.Do(r)
-	if response == nil {
-		return unreached(err)
-	}
-	defer response.Body.Close()
-	if response.StatusCode/100 != 2 {
-		return fmt.Errorf("it answered with status %d", response.StatusCode)
-	}
-	return nil
 }
 
 // unreached words the error anew, since the library's words hold the address.

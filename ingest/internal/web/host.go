@@ -3,6 +3,7 @@
 package web
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"crypto/tls"
@@ -17,7 +18,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/hashicorp/go-retryablehttp"
 	"golang.org/x/time/rate"
 )
 
@@ -106,25 +106,20 @@ func (h *Host) Do(ctx context.Context, r Request, judge func(Reply) error) (Repl
 	}
 	var reply Reply
 	var failure error
-	attempts := 0
-	client := retryablehttp.Client{
-		HTTPClient: h.client, RetryMax: h.retries(r), RetryWaitMin: h.Backoff, RetryWaitMax: longestWait,
-		RequestLogHook: func(retryablehttp.Logger, *http.Request, int) { h.waitTurn(ctx) },
-		CheckRetry: func(ctx context.Context, response *http.Response, err error) (bool, error) {
-			attempts++
-			reply, failure = h.examine(response, err, judge)
-			_, passing := errors.AsType[again](failure)
-			return passing && ctx.Err() == nil, nil
-		},
-		Backoff: func(least, most time.Duration, attempt int, _ *http.Response) time.Duration {
-			if cause, _ := errors.AsType[again](failure); cause.overloaded {
-				least *= overloadFactor
-			}
-			return retryablehttp.DefaultBackoff(least, most, attempt, nil)
-		},
-	}
-	if response, err := client.Do(request); err == nil {
-		_ = response.Body.Close() // it has been read
+	attempts, retries := 0, h.retries(r)
+	for backoff := h.Backoff; ; backoff = min(2*backoff, longestWait) {
+		h.waitTurn(ctx)
+		attempts++
+		reply, failure = h.attempt(request, judge)
+		cause, passing := errors.AsType[again](failure)
+		if !passing || attempts > retries || ctx.Err() != nil {
+			break
+		}
+		pause := backoff
+		if cause.overloaded {
+			pause *= overloadFactor
+		}
+		sleep(ctx, min(pause, longestWait))
 	}
 	if h.score(reply, cmp.Or(ctx.Err(), failure)); ctx.Err() != nil {
 		return Reply{}, ctx.Err()
@@ -141,8 +136,8 @@ func withoutUser(address *url.URL) string {
 	return public.String()
 }
 
-func (h *Host) newRequest(ctx context.Context, r Request) (*retryablehttp.Request, error) {
-	request, err := retryablehttp.NewRequestWithContext(ctx, http.MethodGet, strings.TrimRight(h.URL, "/")+r.Path, nil)
+func (h *Host) newRequest(ctx context.Context, r Request) (*http.Request, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, strings.TrimRight(h.URL, "/")+r.Path, bytes.NewReader(r.Envelope))
 	if err != nil {
 		return nil, fmt.Errorf("its url is not valid: %w", errors.Unwrap(err)) // the outer error would show a password
 	}
@@ -151,9 +146,8 @@ func (h *Host) newRequest(ctx context.Context, r Request) (*retryablehttp.Reques
 		request.Method = http.MethodPost
 		request.Header.Set("Content-Type", "text/xml; charset=utf-8")
 		request.Header.Set("SOAPAction", `""`)
-		err = request.SetBody(r.Envelope)
 	}
-	return request, err
+	return request, nil
 }
 
 func (h *Host) retries(r Request) int {
@@ -168,13 +162,14 @@ func (h *Host) retries(r Request) int {
 
 // waitTurn may return early once ctx is done, since the request then fails at once.
 func (h *Host) waitTurn(ctx context.Context) {
+	sleep(ctx, time.Until(h.notBefore))
+	sleep(ctx, h.limiter.Reserve().Delay())
+}
+
+func sleep(ctx context.Context, pause time.Duration) {
 	select {
 	case <-ctx.Done():
-	case <-time.After(time.Until(h.notBefore)):
-	}
-	select {
-	case <-ctx.Done():
-	case <-time.After(h.limiter.Reserve().Delay()):
+	case <-time.After(pause):
 	}
 }
 
@@ -182,11 +177,15 @@ func (h *Host) askedToWait() error {
 	return fmt.Errorf("it asks to be left alone for %s; fetch again after that", time.Until(h.notBefore).Round(time.Second))
 }
 
-// examine judges one attempt.
-func (h *Host) examine(response *http.Response, err error, judge func(Reply) error) (Reply, error) {
+// attempt sends the request once, and judges the reply.
+func (h *Host) attempt(request *http.Request, judge func(Reply) error) (Reply, error) {
+	request = request.Clone(request.Context())
+	request.Body, _ = request.GetBody() // which cannot fail for bytes in memory
+	response, err := h.client.Do(request)
 	if err != nil {
 		return Reply{}, unreached(err)
 	}
+	defer response.Body.Close()
 	reply := Reply{Status: response.StatusCode}
 	if reply.Body, err = readBody(response); err == nil {
 		err = judge(reply)
