@@ -1,10 +1,21 @@
 GOLANGCI_VERSION := v2.15.0
 GOLANGCI := bin/golangci-lint-$(GOLANGCI_VERSION)
 
-.PHONY: build demo test lint bench fuzz clean
+.PHONY: build install dist demo test lint bench scale cores fuzz clean
 
 build:
 	go build -o bin/vindima ./cmd/vindima
+
+PREFIX ?= $(HOME)/.local
+install: build
+	install -d "$(DESTDIR)$(PREFIX)/bin"
+	install -m 755 bin/vindima "$(DESTDIR)$(PREFIX)/bin/vindima"
+	.ci/completions bin/vindima "$(DESTDIR)$(PREFIX)/share"
+
+DIST ?= dist
+DIST_FLAGS ?= -trimpath
+dist:
+	.ci/dist "$(DIST)" $(DIST_FLAGS)
 
 # The demo's folder is made afresh only by `make clean`, so a second run shows that nothing is recomputed.
 demo: build
@@ -14,6 +25,7 @@ demo: build
 test:
 	@test -n "$$VINDIMA_SHARED" || echo "VINDIMA_SHARED is not set: the tests on real data and peers' results are skipped."
 	@command -v chromium >/dev/null || echo "chromium is not on PATH: the tests of the report in a browser are skipped."
+	@test -n "$$VINDIMA_TEST_POSTGRES" || echo "VINDIMA_TEST_POSTGRES is not set: the tests of the queue are skipped. Run them with: .ci/postgres with make test"
 	go test -count=1 ./...
 
 lint: $(GOLANGCI)
@@ -32,8 +44,16 @@ bench:
 	go test -run '^$$' -bench Import -benchtime 1x -timeout 30m ./cmd/vindima
 	go test -run '^$$' -bench Sweep -benchtime 1x -count 3 ./estimate/tvpvar
 
+# SCALE_STORES, if it names a folder, keeps the simulated stores for the next time.
+scale:
+	go test -run '^$$' -bench 'Store|Study' -benchtime 1x -timeout 4h ./cmd/vindima
+	.ci/postgres with go test -run '^$$' -bench Queue -benchtime 1x ./cmd/vindima
+
+cores:
+	go test -run '^$$' -bench Cores -benchtime 3x -timeout 1h ./cmd/vindima
+
 clean:
-	rm -rf bin vindima-demo
+	rm -rf bin dist vindima-demo
 
 FUZZTIME := 1m
 fuzz:

@@ -15,6 +15,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/vindima/vindima/internal/build"
 	"github.com/vindima/vindima/internal/queue"
 	"github.com/vindima/vindima/internal/usage"
 	"github.com/vindima/vindima/internal/workspace"
@@ -83,7 +84,7 @@ func (a *app) root() *cobra.Command {
 forecasting models on exactly what was known on each date, and publishes the
 forecast-error tables. To see it work, run "vindima demo".`,
 		SilenceErrors: true, SilenceUsage: true,
-		CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true},
+		Version: build.This().Version,
 	}
 	root.SetUsageTemplate(root.UsageTemplate() + `
 Exit codes: 0 done, 1 failed, 2 wrong usage or configuration, 3 done in part.
@@ -96,6 +97,9 @@ Exit codes: 0 done, 1 failed, 2 wrong usage or configuration, 3 done in part.
 	root.AddCommand(a.demoCommand(), a.initCommand(), a.fetchCommand(), a.importCommand(), a.seriesCommand(), a.showCommand(), a.revisionsCommand(), a.adjustCommand(), a.testCommand(),
 		a.fitCommand(), a.backfillCommand(), a.publishCommand(), a.runCommand(), a.serveCommand(), a.workerCommand(), a.statusCommand(), a.runsCommand(),
 		a.exportCommand(), a.backupCommand(), a.logCommand(), a.acceptCommand(), a.retractCommand())
+	root.AddCommand(a.versionCommand())
+	a.addCompletions(root)
+	root.AddCommand(a.completionCommand())
 	return root
 }
 
