@@ -131,6 +131,26 @@ func TestWeights(t *testing.T) {
 	}
 }
 
+func TestSettlingErrorsChangesNoWeight(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	draw := func() []float64 { // in which the last model is often missing
+		return []float64{random.NormFloat64(), random.NormFloat64(), []float64{1, 2, 3, math.NaN()}[random.IntN(4)]}
+	}
+	for _, window := range []int{0, 1, 5} {
+		w := evaluate.Weighting{Method: "inverse_msfe", Window: window, MinErrors: 1}
+		learner, settled := evaluate.Learner{Weighting: w}, [][]float64{}
+		for range 100 {
+			points, later := draw(), [][]float64{draw(), draw()}[:random.IntN(3)]
+			want, _ := w.Weights(points, slices.Concat(settled, later))
+			if got, _ := learner.Weights(points, later); !slices.Equal(got, want) {
+				t.Fatalf("window %d, after %d errors: got %v, want %v", window, len(settled), got, want)
+			}
+			settled = append(settled, draw())
+			learner.Settle(settled[len(settled)-1])
+		}
+	}
+}
+
 func TestTriangleLeavesOutWhatItDidNotSeeFirst(t *testing.T) {
 	var triangle evaluate.Triangle
 	for day, vintage := range []series.Series{

@@ -32,6 +32,21 @@ func (w Weighting) Learns() bool { return w.Method == methodInverse || w.Method 
 // on each past occasion, oldest first. NaN is a model that gave no forecast. If the method needs
 // errors and no model has enough, the weights are equal and informed is false.
 func (w Weighting) Weights(points []float64, past [][]float64) (weights []float64, informed bool) {
+	return (&Learner{Weighting: w}).Weights(points, past)
+}
+
+// A Learner weighs at one origin after another, and sums each settled error only once.
+type Learner struct {
+	Weighting
+	settled [][]float64
+	sums    errorSums // of so many of the settled, for the models last weighed
+}
+
+// Settle adds the errors of the next occasion, which must count at every later origin too.
+func (w *Learner) Settle(errs []float64) { w.settled = append(w.settled, errs) }
+
+// Weights is [Weighting.Weights] on the errors that are settled, and then those given.
+func (w *Learner) Weights(points []float64, past [][]float64) (weights []float64, informed bool) {
 	var present []int
 	for i, point := range points {
 		if !math.IsNaN(point) {
@@ -66,28 +81,53 @@ func (w Weighting) Weights(points []float64, past [][]float64) (weights []float6
 
 // losses returns each model's sum of squared errors over that of the average model on the same occasions, or +Inf
 // if it has too few. That is in proportion to its MSFE, but a model gains nothing by having missed a hard time.
-func (w Weighting) losses(models []int, past [][]float64) []float64 {
+func (w *Learner) losses(models []int, later [][]float64) []float64 {
+	sums := errorSums{models: models, each: make([]errorSum, len(models))}
 	if w.Window > 0 {
-		past = past[max(0, len(past)-w.Window):]
+		later = later[max(0, len(later)-w.Window):]
+		sums.add(w.settled[max(0, len(w.settled)+len(later)-w.Window):])
+	} else if len(w.settled) > 0 {
+		if !slices.Equal(w.sums.models, models) {
+			w.sums = errorSums{models: models, each: make([]errorSum, len(models))}
+		}
+		w.sums.add(w.settled[w.sums.occasions:])
+		copy(sums.each, w.sums.each)
 	}
-	own, usual, count := make([]float64, len(models)), make([]float64, len(models)), make([]int, len(models))
+	sums.add(later)
+	losses := make([]float64, len(models))
+	for j, sum := range sums.each {
+		if losses[j] = sum.own / cmp.Or(sum.usual, 1); sum.count < max(1, w.MinErrors) || math.IsNaN(losses[j]) {
+			losses[j] = math.Inf(1)
+		}
+	}
+	return losses
+}
+
+type errorSums struct {
+	models    []int
+	each      []errorSum
+	occasions int
+}
+
+// An errorSum is one model's squared errors, and the average model's on the same occasions.
+type errorSum struct {
+	own, usual float64
+	count      int
+}
+
+func (s *errorSums) add(past [][]float64) {
+	s.occasions += len(past)
 	for _, errs := range past {
 		sum, n := 0.0, 0.0
-		for _, i := range models {
+		for _, i := range s.models {
 			if e := errs[i]; !math.IsNaN(e) {
 				sum, n = sum+e*e, n+1
 			}
 		}
-		for j, i := range models {
-			if e := errs[i]; !math.IsNaN(e) {
-				own[j], usual[j], count[j] = own[j]+e*e, usual[j]+sum/n, count[j]+1
+		for j, i := range s.models {
+			if e, was := errs[i], s.each[j]; !math.IsNaN(e) {
+				s.each[j] = errorSum{was.own + e*e, was.usual + sum/n, was.count + 1}
 			}
 		}
 	}
-	for j := range own {
-		if own[j] /= cmp.Or(usual[j], 1); count[j] < max(1, w.MinErrors) || math.IsNaN(own[j]) {
-			own[j] = math.Inf(1)
-		}
-	}
-	return own
 }

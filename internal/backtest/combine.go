@@ -18,6 +18,8 @@ type combiner struct {
 	study  *study.Study
 	models []*study.Model
 	past   map[place][]occasion
+
+	lessons map[place]*lesson
 }
 
 // A place is a target and a horizon, by their indices.
@@ -47,7 +49,7 @@ func (c *combiner) combine(s sheet) (e entry, score func()) {
 				e.forecasts, e.densities, e.weights = e.forecasts[:before], e.densities[:before], e.weights[:before]
 				break
 			}
-			weights, informed := c.Weights(now.points, c.known(place{t, h}, s.origin, s.histories[target.Name]))
+			weights, informed := c.weigh(place{t, h}, now.points, s.origin, s.histories[target.Name])
 			f := now.lead
 			// Nothing records a combination on its day, so it is never live.
 			f.Model, f.Basis, f.Makeshift = c.Name, min(f.Basis, series.RealTime), !informed || present < expected
@@ -104,10 +106,37 @@ func (o occasion) against(outturn float64) []float64 {
 	return errs
 }
 
+// A lesson is what has been learnt for good at one place, from its first so many occasions.
+type lesson struct {
+	evaluate.Learner
+	occasions int
+}
+
+// weigh goes through only the occasions since the oldest whose outturn is still to come. Errors against the latest values never settle.
+func (c *combiner) weigh(at place, points []float64, origin series.Date, history series.Series) (weights []float64, informed bool) {
+	if c.lessons == nil {
+		c.lessons = map[place]*lesson{}
+	}
+	l, past := c.lessons[at], c.past[at]
+	if l == nil {
+		l = &lesson{Learner: evaluate.Learner{Weighting: c.Weighting}}
+		c.lessons[at] = l
+	}
+	for ; l.occasions < len(past) && !c.study.Outturn.Latest; l.occasions++ {
+		if o := &past[l.occasions]; o.lead.Outturn != nil {
+			if o.lead.Outturn.Vintage > origin {
+				break
+			}
+			l.Settle(o.errs)
+		}
+	}
+	return l.Weights(points, c.known(past[l.occasions:], origin, history))
+}
+
 // known returns the members' errors whose outturn was out at the origin, oldest first.
 // Where the outturn is the latest value, it is the latest at that origin: its history.
-func (c *combiner) known(at place, origin series.Date, history series.Series) (errs [][]float64) {
-	for _, o := range c.past[at] {
+func (c *combiner) known(past []occasion, origin series.Date, history series.Series) (errs [][]float64) {
+	for _, o := range past {
 		if c.study.Outturn.Latest {
 			if value, out := history.At(o.lead.Period); out {
 				errs = append(errs, o.against(value))
