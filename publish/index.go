@@ -36,7 +36,7 @@ type SeriesHealth struct {
 	Name, Title string
 	Last        series.Period // none if nothing is stored
 	Vintage     series.Date   // the newest
-	Vintages    int
+	Since       series.Date   // the first vintage
 	// Awaited, unless it is none, is a period that should have come out on Due.
 	Awaited series.Period
 	Due     series.Date
@@ -128,14 +128,15 @@ func (x Index) health(l locale.Locale) (f *figure, ailing int) {
 		default:
 			state = typeset.Text(l.Word("In order"))
 		}
-		row := []typeset.Entry{userText(s.Name), state, typeset.Text(l.Period(s.Last)), typeset.Text(when(s.Vintages > 0, l.Date(s.Vintage))), count(s.Vintages), userText(s.Title)}
+		held := !s.Last.IsZero()
+		row := []typeset.Entry{userText(s.Name), state, typeset.Text(l.Period(s.Last)), typeset.Text(when(held, l.Date(s.Vintage))), typeset.Text(when(held, l.Date(s.Since))), userText(s.Title)}
 		if state.Bold {
 			rows, ailing = slices.Insert(rows, ailing, row), ailing+1
 		} else {
 			rows = append(rows, row)
 		}
 	}
-	f = &figure{Kind: "health", Wide: true, table: typeset.Table{Head: l.Words("Series|State|Last period|Newest vintage|Vintages|Title"), Rows: rows, Locale: l}}
+	f = &figure{Kind: "health", Wide: true, table: typeset.Table{Head: l.Words("Series|State|Last period|Newest vintage|First vintage|Title"), Rows: rows, Locale: l}}
 	f.setTable()
 	return f, ailing
 }

@@ -32,18 +32,23 @@ func (p *pass) writeIndex(ctx context.Context, snapshot *vintages.Snapshot) erro
 	if err != nil {
 		return err
 	}
+	titles := map[string]string{}
+	for _, entry := range p.w.Catalogue {
+		titles[entry.Name] = entry.Title
+	}
 	for _, name := range names {
-		all, err := snapshot.Vintages(ctx, name)
+		first, _, err := snapshot.Earliest(ctx, name)
+		if err != nil {
+			return err
+		}
+		newest, _, err := snapshot.Latest(ctx, name, series.NewDate(9999, 12, 31))
 		if err != nil {
 			return err
 		}
 		s := publish.SeriesHealth{
-			Name: name, Title: p.w.Catalogue.Find(name).Title, Vintages: len(all),
+			Name: name, Title: titles[name], Last: newest.Last, Since: first.Day, Vintage: newest.Day,
 			Failed: slices.ContainsFunc(status.Failed, func(s journal.Series) bool { return s.Name == name }),
 			Aside:  slices.ContainsFunc(status.Aside, func(a vintages.Pending) bool { return a.Name == name }),
-		}
-		if len(all) > 0 {
-			s.Last, s.Vintage = all[len(all)-1].Last, all[len(all)-1].Day
 		}
 		if i := slices.IndexFunc(status.Late, func(l health.Late) bool { return l.Name == name }); i >= 0 {
 			s.Awaited, s.Due = status.Late[i].Awaited, status.Late[i].Due

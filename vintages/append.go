@@ -130,7 +130,7 @@ func (b Batch) sorted() ([]series.Release, error) {
 func checkFrequency(ctx context.Context, tx *sql.Tx, r series.Release) error {
 	held, err := findReleases(ctx, tx, everything, r.Name, latestByDay, r.Vintage.String())
 	if err == nil && len(held) == 0 {
-		held, err = findReleases(ctx, tx, everything, r.Name, "ORDER BY r.vintage, r.entry DESC LIMIT 1")
+		held, err = findReleases(ctx, tx, everything, r.Name, earliest)
 	}
 	if err == nil && len(held) > 0 && held[0].First.Frequency() != r.Series.Frequency() {
 		return fmt.Errorf("mixed frequencies: %s is %s here, but %s in the store; give it another name, or retract the earlier import",

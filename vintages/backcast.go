@@ -2,6 +2,8 @@ package vintages
 
 import (
 	"context"
+	"database/sql"
+	"errors"
 	"fmt"
 	"math"
 
@@ -13,10 +15,14 @@ import (
 func (s *Snapshot) backcast(ctx context.Context, name string, r release) (series.Series, error) {
 	extended, day := r.values, r.Day
 	for {
+		end, err := s.donorsEnd(ctx, name, day, extended.First())
+		if err != nil || end == noDonors {
+			return extended, err
+		}
 		donors, err := s.find(ctx, name, `AND r.vintage < ?3 AND c.first_period < ?4
 			AND NOT EXISTS (SELECT 1 FROM releases later
 				WHERE later.series = ?2 AND later.vintage = r.vintage AND later.entry > r.entry AND `+standing("later")+`)
-			ORDER BY r.vintage DESC LIMIT 1`, day.String(), extended.First().String())
+			ORDER BY r.vintage DESC LIMIT 1`, end.String(), extended.First().String())
 		if err != nil || len(donors) == 0 {
 			return extended, err
 		}
@@ -29,6 +35,43 @@ func (s *Snapshot) backcast(ctx context.Context, name string, r release) (series
 			return extended, fmt.Errorf("vintage %s of %s cannot be back-cast from %s: %w; set backcast to no in series.csv", r.Day, name, day, err)
 		}
 	}
+}
+
+// A span is the first and the last vintage, retracted or not, in which a series starts at one period.
+type span struct {
+	start    string
+	from, to series.Date
+}
+
+const noDonors series.Date = math.MinInt32
+
+// donorsEnd narrows the search for an earlier vintage that starts before a period: any lies before the day returned.
+// Otherwise each view would go through every night since that vintage or, with none, since the store began.
+func (s *Snapshot) donorsEnd(ctx context.Context, name string, day series.Date, first series.Period) (series.Date, error) {
+	spans, known := s.spans.Load(name)
+	if !known {
+		var err error
+		spans, err = collect(ctx, s.store.db, func(rows *sql.Rows) (one span, err error) {
+			var from, to string
+			var errs [3]error
+			errs[0] = rows.Scan(&one.start, &from, &to)
+			one.from, errs[1] = series.ParseDate(from)
+			one.to, errs[2] = series.ParseDate(to)
+			return one, errors.Join(errs[:]...)
+		}, `SELECT c.first_period, min(r.vintage), max(r.vintage) FROM releases r CROSS JOIN contents c ON c.id = r.content
+			WHERE r.series = ? GROUP BY c.first_period`, name)
+		if err != nil {
+			return 0, s.store.explain(err)
+		}
+		s.spans.Store(name, spans)
+	}
+	end := noDonors
+	for _, one := range spans.([]span) {
+		if one.from < day && one.start < first.String() {
+			end = max(end, min(day, one.to+1))
+		}
+	}
+	return end, nil
 }
 
 // splice puts before s the earlier values of donor, scaled to meet s at the first

@@ -19,11 +19,12 @@ type Snapshot struct {
 	head  int64
 	rules map[string]Rule
 	cache *contentCache
+	spans *sync.Map // of a series to its []span
 }
 
 // Snapshot returns the store as it stands. A series with no rule has the zero [Rule].
 func (s *Store) Snapshot(ctx context.Context, rules map[string]Rule) (*Snapshot, error) {
-	snapshot := &Snapshot{store: s, rules: rules, cache: &contentCache{}}
+	snapshot := &Snapshot{store: s, rules: rules, cache: &contentCache{}, spans: &sync.Map{}}
 	if err := s.db.QueryRowContext(ctx, "SELECT coalesce(max(id), 0) FROM entries").Scan(&snapshot.head); err != nil {
 		return nil, s.explain(err)
 	}
@@ -121,6 +122,17 @@ func (s *Snapshot) Latest(ctx context.Context, name string, day series.Date) (v 
 	}
 	return found[0], true, err
 }
+
+// Earliest returns the release that counts on the first vintage day, if there is one.
+func (s *Snapshot) Earliest(ctx context.Context, name string) (v Vintage, held bool, err error) {
+	found, err := s.find(ctx, name, earliest)
+	if len(found) == 0 {
+		return v, false, err
+	}
+	return found[0], true, err
+}
+
+const earliest = "ORDER BY r.vintage, r.entry DESC LIMIT 1"
 
 const latestByDay = "AND r.vintage <= ?3 ORDER BY r.vintage DESC, r.entry DESC LIMIT 1"
 

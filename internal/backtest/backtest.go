@@ -82,17 +82,17 @@ func (b *Backtest) origins(ctx context.Context) ([]series.Date, error) {
 func (b *Backtest) firstTrueDay(ctx context.Context, names []string) (series.Date, error) {
 	earliest, day := b.today, series.Date(math.MinInt32)
 	for _, name := range names {
-		_, stored, err := b.snapshot.ReleaseDays(ctx, name)
+		first, _, err := b.snapshot.Earliest(ctx, name)
 		if err != nil {
 			return 0, err
 		}
-		earliest = min(earliest, stored[0])
-		before, err := b.snapshot.AsOf(ctx, name, stored[0]-1)
+		earliest = min(earliest, first.Day)
+		before, err := b.snapshot.AsOf(ctx, name, first.Day-1)
 		if err != nil && !errors.Is(err, vintages.ErrNoVintage) {
 			return 0, err
 		}
 		if before.Basis != series.RealTime {
-			day = max(day, stored[0])
+			day = max(day, first.Day)
 		}
 	}
 	return max(earliest, day), nil

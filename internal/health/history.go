@@ -21,7 +21,7 @@ type history struct {
 	first, last       time.Time // of the runs that served the workspace's schedule
 }
 
-// readRuns goes back until it has the last word on each study, and has passed the recent days.
+// readRuns goes back until it has the last word on each study, and has passed the recent days; or through a year of runs at most.
 func (s *Status) readRuns(ctx context.Context, w *workspace.Workspace, agenda workspace.Agenda, now time.Time) error {
 	// The locks are looked at first: a run that ends meanwhile is then found ended, and not killed.
 	h := history{Status: s, computing: workspace.Computing.Held(w.Dir()), awaited: map[string]bool{}, sourced: map[string]bool{}, fetched: map[series.Date]bool{}}
@@ -33,13 +33,17 @@ func (s *Status) readRuns(ctx context.Context, w *workspace.Workspace, agenda wo
 		h.sourced[entry.Name] = entry.Source != ""
 	}
 	recently := now.AddDate(0, 0, -recentDays)
+	var oldest time.Time
 	for r, err := range journal.Reports(ctx, w.Store) {
 		if err != nil {
 			return err
 		}
+		if oldest.IsZero() {
+			oldest = r.Started.AddDate(-1, 0, 0)
+		}
 		h.takeRun(r)
 		h.takeParts(r)
-		if r.Started.Before(recently) && !h.last.IsZero() && (len(h.awaited) == 0 || r.Started.Before(now.AddDate(-1, 0, 0))) {
+		if r.Started.Before(recently) && !h.last.IsZero() && len(h.awaited) == 0 || r.Started.Before(oldest) {
 			break
 		}
 	}

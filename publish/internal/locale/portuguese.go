@@ -39,7 +39,7 @@ var portuguese = map[string]string{
 	"State":                                       "Situação",
 	"Last period":                                 "Último período",
 	"Newest vintage":                              "Safra mais recente",
-	"Vintages":                                    "Safras",
+	"First vintage":                               "Primeira safra",
 	"Title":                                       "Título",
 	"This is left to the files, to keep the page small.":                                                 "Consulte os arquivos: este item ficou de fora para manter a página leve.",
 	"† Pseudo real time: some inputs were rebuilt from a later vintage, and hold later revisions.":       "† Pseudotempo real: alguns dados foram reconstruídos de uma safra posterior e contêm revisões posteriores.",
