@@ -7,10 +7,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"runtime"
-	"syscall"
 	"testing"
 
 	"github.com/vindima/vindima/internal/testkit"
@@ -39,25 +36,18 @@ func simulate(path string, rows int) {
 
 // BenchmarkImport runs the real binary, so that the peak is that of the whole process, SQLite included.
 func BenchmarkImport(b *testing.B) {
-	program := binary()
+	binary()
 	for _, rows := range []int{1_000_000, 2_500_000, 5_000_000, 10_000_000} {
 		b.Run(fmt.Sprint(rows), func(b *testing.B) {
 			table := filepath.Join(b.TempDir(), "simulated.csv")
 			simulate(table, rows)
-			var peak int64
+			var peak float64
 			for b.Loop() {
 				dir := b.TempDir()
-				testkit.Must(0, os.WriteFile(filepath.Join(dir, "vindima.toml"), nil, 0o600))
-				command := exec.Command(program, "-C", dir, "import", table)
-				if out, err := command.CombinedOutput(); err != nil {
-					b.Fatalf("%v\n%s", err, out)
-				}
-				peak = max(peak, command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)
+				write(dir, "vindima.toml", "")
+				peak = max(peak, spend(b, dir, "import", table).peakMB)
 			}
-			if runtime.GOOS != "darwin" { // which alone counts bytes
-				peak *= 1024
-			}
-			b.ReportMetric(float64(peak)/1e6, "peak-MB")
+			b.ReportMetric(peak, "peak-MB")
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*rows), "ns/row")
 		})
 	}
