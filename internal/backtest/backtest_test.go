@@ -233,7 +233,7 @@ func TestAFitThatFailedOnItsDayIsNotLiveWhenRetriedLater(t *testing.T) {
 	b := newBench(t, simulate(5))
 	test := b.open(text)
 	s := testkit.Must(test.plan(t.Context(), test.today, test.study.Models, failureOnly)).slots[0]
-	testkit.Must(0, test.ledger.save(t.Context(), now(), []fit{{s.key, s.model.Spec, models.Outcome{Failure: "it may pass"}}}, nil))
+	testkit.Must(0, test.ledger.save(t.Context(), now(), []fit{{key: s.key, spec: s.model.Spec, outcome: models.Outcome{Failure: "it may pass"}}}, nil))
 	if tally := testkit.Must(test.Backfill(t.Context(), Options{Jobs: 1})); len(tally.Remarks.Failures) != 1 {
 		t.Fatalf("on the day: %+v", tally)
 	}
