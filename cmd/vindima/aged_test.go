@@ -109,7 +109,8 @@ func agedWorkspace(b *testing.B, count, years int) (string, archive) {
 	testkit.Must(0, os.RemoveAll(staging))
 	catalogue := []string{"series,source,delay_days,backcast"}
 	for i := range count {
-		catalogue = append(catalogue, fmt.Sprintf("%s,sgs:%d,%d,yes", a.name(i), i+1, 1+i%28))
+		backcast := map[bool]string{true: "yes", false: "no"}[i < 3] // the study's
+		catalogue = append(catalogue, fmt.Sprintf("%s,sgs:%d,%d,%s", a.name(i), i+1, 1+i%28, backcast))
 	}
 	write(staging, "series.csv", strings.Join(catalogue, "\n")+"\n")
 	write(staging, "studies/s.toml", fmt.Sprintf(`horizons = [1, 2, 3, 4]
@@ -171,7 +172,7 @@ type fetched struct {
 }
 
 // repeat records fetches that found no change. It follows docs/store-format.md, and skips the checks that
-// would make millions of appends slow; the benchmark verifies the chain afterwards.
+// would make millions of appends slow; the stage verify checks the chain afterwards.
 func repeat(tx *sql.Tx, now time.Time, all []*fetched) error {
 	var id int64
 	var previous []byte
