@@ -43,6 +43,7 @@ bench:
 	go test -run '^$$' -bench Automatic -benchtime 3x -cpu 1 ./transform/seasonal
 	go test -run '^$$' -bench Import -benchtime 1x -timeout 30m ./cmd/vindima
 	go test -run '^$$' -bench Sweep -benchtime 1x -count 3 ./estimate/tvpvar
+	go test -run '^$$' -bench . -benchtime 200x -cpu 1 ./estimate/dfm
 	go test -run '^$$' -bench Start -benchtime 10x -cpu 1 ./estimate/coincident
 	go test -run '^$$' -bench Width -cpu 1 ./internal/statespace
 
@@ -53,6 +54,12 @@ scale:
 
 cores:
 	go test -run '^$$' -bench Cores -benchtime 3x -timeout 1h ./cmd/vindima
+
+# The VARMAX's convergence at the paper's size, and its speed against the peers that are installed.
+.PHONY: varmax
+varmax:
+	go test -run '^$$' -bench PapersSize -benchtime 1x -cpu 1 ./estimate/varmax/internal/mle
+	go test -run '^$$' -bench . -benchtime 20x -cpu 1 -timeout 30m ./estimate/varmax
 
 clean:
 	rm -rf bin dist vindima-demo

@@ -55,6 +55,7 @@ func (p *report) sections() []*section {
 		}
 		accuracy.table(s.scope(), "msfe", len(p.horizons) > 5, p.pointTable(s))
 		accuracy.table(s.scope(), "log-scores", len(p.horizons) > 5, p.densityTable(s))
+		p.periodTables(accuracy, s)
 		for _, h := range p.horizons {
 			now.table(s.at(h), "current", false, p.currentTable(s, h))
 			accuracy.table(s.at(h), "errors", true, p.errorTable(s, h))
@@ -69,6 +70,9 @@ func (p *report) sections() []*section {
 			robustness.table(s.at(h), "options", false, p.gridTable(s, h))
 		}
 		record.chart(s.scope(), "weeks", p.weekChart(s), p.Word("All horizons together. breakdown.csv has the number of errors behind each point."))
+		for _, c := range p.approachCharts(s) {
+			record.chart(s.scope(), "approach", c, "")
+		}
 		if s.revised() {
 			revisions.chart(s.scope(), "revisions", p.heatMap(s), p.Word("A blank is a vintage that is missing, or still to come."))
 			revisions.table(s.scope(), "triangle", false, p.cornerTable(s))
@@ -82,7 +86,7 @@ func (p *report) sections() []*section {
 				fits.chart(at, "fit", c, "")
 			}
 			for _, t := range fit.Tables {
-				fits.table(at, "fit", len(t.Columns) > 6, p.fitTable(fit, t))
+				fits.table(at, "fit", len(t.Columns) > 5, p.fitTable(fit, t))
 			}
 		}
 	}
@@ -94,7 +98,7 @@ func (p *report) sections() []*section {
 	troubles.table(scope{}, "left-out", true, p.leftOutTable())
 	troubles.table(scope{}, "skipped", true, p.remarkList(p.Word("Origins that were skipped"), "skipped.csv", p.Skipped))
 	troubles.table(scope{}, "warnings", true, p.remarkList(p.Word("Origins with stale data"), "warnings.csv", p.Warnings))
-	return slices.DeleteFunc([]*section{now, accuracy, record, densities, robustness, revisions, fits, p.indexSection(), transforms, troubles}, func(s *section) bool { return len(s.Figures) == 0 })
+	return slices.DeleteFunc([]*section{now, p.newsSection(), accuracy, record, densities, robustness, revisions, fits, p.indexSection(), transforms, troubles}, func(s *section) bool { return len(s.Figures) == 0 })
 }
 
 // A fact is a short label under a page's title. Alerts stand out.

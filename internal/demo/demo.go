@@ -18,7 +18,9 @@ const dataFile = "simulated_vintages.csv"
 
 var parts = []part{
 	macro,
+	nowcast,
 	retail,
+	reserves,
 }
 
 // Studies returns the ready-made studies that the demo runs.
