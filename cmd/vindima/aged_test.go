@@ -40,7 +40,7 @@ func (a archive) first() series.Date { return a.last - series.Date(365*a.years) 
 // newest is the last period of a series that is out on a day. Each is released on a day of its own.
 func (a archive) newest(i int, day series.Date) series.Period {
 	year, month, _ := (day - series.Date(i%28)).Civil()
-	return series.Monthly.Period(12*year + int(month) - 2)
+	return series.Monthly.Period(12*year + month - 2)
 }
 
 // release has the same start at any age, sixteen years before the last night, and revises its last three months.

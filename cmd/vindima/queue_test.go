@@ -19,15 +19,17 @@ import (
 	"github.com/vindima/vindima/vintages"
 )
 
-// queuedFits are those of a queuedWorkspace: six models at twelve origins.
-const queuedFits = 72
+// queuedFits are those of a queuedWorkspace: seven models at twelve origins.
+const queuedFits = 84
 
-// queuedWorkspace has a grid and a sampler, all on the same inputs.
+// queuedWorkspace has a grid and a sampler on the same inputs, and a factor model with a panel.
 func queuedWorkspace(t *testing.T) string {
 	dir := simulatedWorkspace(t, 1)
 	write(dir, "studies/s.toml", string(testkit.Must(os.ReadFile(filepath.Join(dir, "studies/s.toml"))))+
-		"models.gibbs = { kind = \"tvpvar\", draws = 20, burn = 5, impulse_dates = [] }\nmodels.rw = { kind = \"rw\" }\n")
-	write(dir, "2015.csv", simulatedYear(2015, 2))
+		"models.gibbs = { kind = \"tvpvar\", draws = 20, burn = 5, impulse_dates = [] }\nmodels.rw = { kind = \"rw\" }\n"+
+		`models.factor = { kind = "dfm", factors = 1, panel = "others" }`)
+	write(dir, "series.csv", "series,source,transform,panels\nfetched,sgs:1,,\nsimulated_2,,diff(x),others\nsimulated_3,,diff(x),others\nsimulated_4,,diff(x),others\n")
+	write(dir, "2015.csv", simulatedYear(2015, 5))
 	vindima(t, dir, "import", "2015.csv")
 	return dir
 }
@@ -51,8 +53,8 @@ func (f farm) start(dir string, args ...string) *process {
 	return p
 }
 
-func (f farm) worker(args ...string) *process {
-	p := f.start(f.TempDir(), append([]string{"worker", "--jobs", "1"}, args...)...)
+func (f farm) worker() *process {
+	p := f.start(f.TempDir(), "worker", "--jobs", "1")
 	f.awaitText(p, "msg=working")
 	return p
 }
@@ -114,8 +116,8 @@ func TestQueueGivesWhatALocalRunDoes(t *testing.T) {
 		INSERT INTO river_job (queue, max_attempts, args, kind) VALUES ('vindima', 1, '{}', 'vindima1:var:999'), ('vindima', 1, '{}', 'vindima1:command:1')`)
 
 	f.finished(f.start(queuedWorkspace(t), "run", "--offline"))
-	if n := f.Count("uploads"); n != 12 {
-		t.Errorf("the inputs of 12 origins travelled %d times", n)
+	if n := f.Count("uploads"); n != 24 {
+		t.Errorf("the two sets of inputs of 12 origins travelled %d times", n)
 	}
 	if f.Count("river_job WHERE attempt = 0") != 2 {
 		t.Error("a worker took a job of another version, or a command")
@@ -125,7 +127,7 @@ func TestQueueGivesWhatALocalRunDoes(t *testing.T) {
 	serve := f.start(dir, "serve", "--listen", "off")
 	f.awaitText(serve, "result=done")
 	testkit.Must(0, serve.Process.Signal(syscall.SIGTERM))
-	if f.finished(serve); f.Count("uploads") != 24 {
+	if f.finished(serve); f.Count("uploads") != 48 {
 		t.Error("serve did not use the queue")
 	}
 	f.stop(one)

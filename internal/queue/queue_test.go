@@ -77,8 +77,8 @@ func (r *rig) background(f func(context.Context) error) {
 	})
 }
 
-func (r *rig) worker(jobs int) {
-	r.background(Worker{Address: r.address, Jobs: jobs, Log: r.log()}.Run)
+func (r *rig) worker() {
+	r.background(Worker{Address: r.address, Jobs: 1, Log: r.log()}.Run)
 }
 
 type result struct {
@@ -124,7 +124,7 @@ func (r *rig) sameAsLocal(got result, job backtest.Job) {
 func TestFailuresAndLimitsTravel(t *testing.T) {
 	t.Parallel()
 	r := newRig(t)
-	r.worker(1)
+	r.worker()
 	tooShort := meanOf(1)
 	got := <-r.handOut(0, tooShort)
 	if r.sameAsLocal(got, tooShort); got.Failure == "" {
@@ -142,7 +142,7 @@ func TestFailuresAndLimitsTravel(t *testing.T) {
 func TestWorkerOfAnotherVersionTakesNoJob(t *testing.T) {
 	t.Parallel()
 	r := newRig(t)
-	r.worker(1)
+	r.worker()
 	r.awaitRows(1, "vindima_workers")
 	r.Exec("UPDATE vindima_workers SET program = 'v0.1.0 go1.26 arm64 go'")
 	known := meanOf(1, 2, 4)
@@ -165,7 +165,7 @@ func TestJobThatIsNotUnderstoodGivesNoForecast(t *testing.T) {
 	r.awaitRows(3, "river_job")
 	r.Exec(`UPDATE river_job SET attempt = max_attempts - 2;
 		DELETE FROM vindima_inputs WHERE hash = (SELECT decode(args->>'inputs', 'base64') FROM river_job ORDER BY id DESC LIMIT 1)`)
-	r.worker(1)
+	r.worker()
 	var failures string
 	for got := range results {
 		if failures += got.Failure + "\n"; !strings.HasPrefix(got.Failure, backtest.GivenUp) || got.Forecast != nil {
@@ -200,7 +200,7 @@ func TestDatabaseThatComesBackEmpty(t *testing.T) {
 	r.awaitText("no worker is alive")
 	r.Exec("ALTER SCHEMA public RENAME TO lost; CREATE SCHEMA public")
 	r.awaitRows(1, "river_job")
-	r.worker(1)
+	r.worker()
 	r.sameAsLocal(<-results, job)
 
 	r.Exec("ALTER SCHEMA public RENAME TO lost_again; CREATE SCHEMA public") // under the worker this time
@@ -237,14 +237,15 @@ func TestTwoCoordinatorsShareAJobAndItsFirstResult(t *testing.T) {
 func TestFitIsDroppedWhenItsJobIsGone(t *testing.T) {
 	t.Parallel()
 	r, began, cause := newRig(t), make(chan bool, mostAttempts), make(chan error, mostAttempts)
-	endless := func(ctx context.Context, _ backtest.Job, _ time.Duration) (models.Outcome, error) {
+	endless := &shift{lease: lease / 4}
+	endless.compute = func(ctx context.Context, _ backtest.Job, _ time.Duration) (models.Outcome, error) {
 		began <- true
 		<-ctx.Done()
 		cause <- context.Cause(ctx)
 		return models.Outcome{}, ctx.Err()
 	}
 	r.background(func(ctx context.Context) error {
-		return Worker{Address: r.address, Jobs: 1, Log: r.log()}.run(ctx, &shift{lease: lease / 4, compute: endless})
+		return Worker{Address: r.address, Jobs: 1, Log: r.log()}.run(ctx, endless)
 	})
 	r.handOut(0, meanOf(1, 2, 4))
 	<-began
