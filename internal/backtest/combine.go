@@ -19,6 +19,7 @@ type combiner struct {
 	models   []*study.Model
 	reaching [][]int // by target, the places among the members of those that reach it
 	past     map[place][]occasion
+	lessons  map[place]*lesson
 }
 
 func newCombiner(c *study.Combination, s *study.Study, models []*study.Model) *combiner {
@@ -30,7 +31,7 @@ func newCombiner(c *study.Combination, s *study.Study, models []*study.Model) *c
 			}
 		}
 	}
-	return &combiner{c, s, models, reaching, map[place][]occasion{}}
+	return &combiner{c, s, models, reaching, map[place][]occasion{}, map[place]*lesson{}}
 }
 
 // A place is a target and a horizon, by their indices.
@@ -56,7 +57,7 @@ type blend struct {
 // combine returns the entry for a sheet of the members' forecasts, and a function that scores it, which may run at any later time.
 func (c *combiner) combine(s sheet) (e entry, score func()) {
 	e = c.fill(s, func(at place, now occasion) (b blend) {
-		b.weights, b.informed = c.Weights(now.points, c.known(at, s.origin, s.histories[now.lead.Target]))
+		b.weights, b.informed = c.weigh(at, now.points, s.origin, s.histories[now.lead.Target])
 		b.forecast = now.lead
 		b.forecast.Point, b.density = now.pool(b.weights)
 		if now.densities = nil; c.Learns() {
@@ -142,10 +143,34 @@ func (o occasion) against(outturn float64) []float64 {
 	return errs
 }
 
+// A lesson is what has been learnt for good at one place, from its first so many occasions.
+type lesson struct {
+	evaluate.Learner
+	occasions int
+}
+
+// weigh goes through only the occasions since the oldest whose outturn is still to come. Errors against the latest values never settle.
+func (c *combiner) weigh(at place, points []float64, origin series.Date, history series.Series) (weights []float64, informed bool) {
+	l, past := c.lessons[at], c.past[at]
+	if l == nil {
+		l = &lesson{Learner: evaluate.Learner{Weighting: c.Weighting}}
+		c.lessons[at] = l
+	}
+	for ; l.occasions < len(past) && !c.study.Outturn.Latest; l.occasions++ {
+		if o := &past[l.occasions]; o.lead.Outturn != nil {
+			if o.lead.Outturn.Vintage > origin {
+				break
+			}
+			l.Settle(o.errs)
+		}
+	}
+	return l.Weights(points, c.known(past[l.occasions:], origin, history))
+}
+
 // known returns the members' errors whose outturn was out at the origin, oldest first.
 // Where the outturn is the latest value, it is the latest at that origin: its history.
-func (c *combiner) known(at place, origin series.Date, history series.Series) (errs [][]float64) {
-	for _, o := range c.past[at] {
+func (c *combiner) known(past []occasion, origin series.Date, history series.Series) (errs [][]float64) {
+	for _, o := range past {
 		if c.study.Outturn.Latest {
 			if value, out := history.At(o.lead.Period); out {
 				errs = append(errs, o.against(value))
