@@ -10,7 +10,7 @@ import (
 
 // backcast extends a release backwards with the growth rates of the newest
 // earlier vintage that starts before it, and so on while there is one.
-func (s *Snapshot) backcast(ctx context.Context, name string, r release) (series.Series, error) {
+func (s *Snapshot) backcast(ctx context.Context, name string, r release) (extended series.Series, used []Vintage, err error) {
 	extended, day := r.values, r.Day
 	for {
 		donors, err := s.find(ctx, name, `AND r.vintage < ?3 AND c.first_period < ?4
@@ -18,15 +18,19 @@ func (s *Snapshot) backcast(ctx context.Context, name string, r release) (series
 				WHERE later.series = ?2 AND later.vintage = r.vintage AND later.entry > r.entry AND `+standing("later")+`)
 			ORDER BY r.vintage DESC LIMIT 1`, day.String(), extended.First().String())
 		if err != nil || len(donors) == 0 {
-			return extended, err
+			return extended, used, err
 		}
 		day = donors[0].Day
 		donor, err := s.Read(ctx, donors[0])
 		if err != nil {
-			return extended, err
+			return extended, nil, err
 		}
+		before := extended.Len()
 		if extended, err = splice(donor, extended); err != nil {
-			return extended, fmt.Errorf("vintage %s of %s cannot be back-cast from %s: %w; set backcast to no in series.csv", r.Day, name, day, err)
+			return extended, nil, fmt.Errorf("vintage %s of %s cannot be back-cast from %s: %w; set backcast to no in series.csv", r.Day, name, day, err)
+		}
+		if extended.Len() > before {
+			used = append(used, donors[0])
 		}
 	}
 }

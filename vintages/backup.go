@@ -46,13 +46,6 @@ func check(ctx context.Context, path string) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, copied.Close()) }()
-	var verdict string
-	if err := copied.db.QueryRowContext(ctx, "PRAGMA integrity_check(1)").Scan(&verdict); err != nil {
-		return copied.explain(err)
-	}
-	if verdict != "ok" {
-		return damage{errors.New(verdict)}
-	}
 	_, _, err = copied.Verify(ctx)
 	return err
 }

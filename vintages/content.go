@@ -70,6 +70,9 @@ const contentColumns = `c.hash, (SELECT CAST(group_concat(b.data, '') AS BLOB)
 
 // decodeContent checks every read against the hash, so damage is never a wrong number.
 func decodeContent(v Vintage, hash, blocks []byte) (series.Series, error) {
+	if len(blocks) == 0 {
+		return series.Series{}, fmt.Errorf("the values of content %d are lost, or %w", v.content, ErrWithheld)
+	}
 	s, err := decodeBlocks(blocks, max(0, min(v.Last.Index()-v.First.Index()+1, len(blocks))))
 	if digest := s.Digest(); err != nil || string(digest[:]) != string(hash) {
 		return series.Series{}, damage{fmt.Errorf("the stored values of content %d do not match their hash; restore the database from a copy", v.content)}

@@ -134,8 +134,12 @@ func (p *Payload) store(ctx context.Context, tx *sql.Tx) error {
 func (s *Store) CopyPayload(ctx context.Context, w io.Writer, entry int64) error {
 	var id int64
 	var want, data []byte
-	err := s.db.QueryRowContext(ctx, "SELECT p.id, p.hash, p.data FROM entries e JOIN payloads p ON p.id = e.payload WHERE e.id = ?", entry).
-		Scan(&id, &want, &data)
+	var withheld bool
+	err := s.db.QueryRowContext(ctx, "SELECT p.id, p.hash, p.data, "+payloadWithheld+" FROM entries e JOIN payloads p ON p.id = e.payload WHERE e.id = ?", entry).
+		Scan(&id, &want, &data, &withheld)
+	if withheld {
+		return fmt.Errorf("the payload of entry %d is lost, or %w", entry, ErrWithheld)
+	}
 	if errors.Is(err, sql.ErrNoRows) {
 		return fmt.Errorf("entry %d has no payload", entry)
 	}

@@ -33,6 +33,9 @@ func (s *Store) Snapshot(ctx context.Context, rules map[string]Rule) (*Snapshot,
 // Head returns the ID of the last entry that the snapshot sees.
 func (s *Snapshot) Head() int64 { return s.head }
 
+// Rule returns the rule under which a series is read.
+func (s *Snapshot) Rule(name string) Rule { return s.rules[name] }
+
 // Rewind returns the store as it stood after an earlier entry.
 func (s *Snapshot) Rewind(head int64) *Snapshot {
 	earlier := *s
@@ -47,6 +50,9 @@ type Vintage struct {
 	First, Last series.Period
 	content     int64
 }
+
+// Repeats reports whether two releases of one store have the same values.
+func (v Vintage) Repeats(other Vintage) bool { return v.content == other.content }
 
 // everything is the head from which every entry is seen.
 const everything int64 = math.MaxInt64
@@ -102,6 +108,13 @@ func (s *Snapshot) Names(ctx context.Context) ([]string, error) {
 // recording. A fetch that found no change is among them.
 func (s *Snapshot) History(ctx context.Context, name string) ([]Vintage, error) {
 	return s.find(ctx, name, "ORDER BY r.vintage, r.entry")
+}
+
+// Recorded is [Snapshot.History] with the releases that were retracted, which an earlier head may see.
+func (s *Snapshot) Recorded(ctx context.Context, name string) ([]Vintage, error) {
+	all, err := collect(ctx, s.store.db, func(rows *sql.Rows) (Vintage, error) { return scanVintage(rows) },
+		"SELECT "+vintageColumns+" FROM releases r CROSS JOIN contents c ON c.id = r.content WHERE r.series = ? AND r.entry <= ? ORDER BY r.vintage, r.entry", name, s.head)
+	return all, s.store.explain(err)
 }
 
 // Vintages returns the release that counts on each vintage day: the last one recorded.

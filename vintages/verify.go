@@ -5,24 +5,42 @@ import (
 	"context"
 	"crypto/sha256"
 	"database/sql"
+	"errors"
 	"fmt"
 	"io"
+
+	"github.com/vindima/vindima/series"
 )
 
 // Verify checks the hash chain, and every payload, block and release under it.
 // It returns the number of entries and the hash of the last. A chain cut short
 // at its end still verifies; only a head noted elsewhere can show that.
+// Of an excerpt it checks the whole chain, and the values and payloads that it has.
 func (s *Store) Verify(ctx context.Context) (entries int, head []byte, err error) {
-	all, err := s.Entries(ctx)
+	if err := s.verifyFile(ctx); err != nil {
+		return 0, nil, err
+	}
+	v := verifier{s, map[int64]bool{}, map[string]bool{}}
+	if err := v.passOverWithheld(ctx); err != nil {
+		return 0, nil, err
+	}
+	err = s.Chain(ctx, everything, func(page []Entry) error {
+		for _, e := range page {
+			if entries++; e.ID != int64(entries) {
+				return damage{fmt.Errorf("%s: entry %d is missing, and entry %d stands in its place", s.path, entries, e.ID)}
+			}
+			if err := v.entry(ctx, e, head); err != nil {
+				return fmt.Errorf("%s: entry %d: %w", s.path, e.ID, err)
+			}
+			head = e.Hash
+		}
+		return nil
+	})
 	if err != nil {
 		return 0, nil, err
 	}
-	checked, sound := map[int64]bool{}, map[string]bool{}
-	for _, e := range all {
-		if err := s.verifyEntry(ctx, e, head, checked, sound); err != nil {
-			return 0, nil, fmt.Errorf("%s: entry %d: %w", s.path, e.ID, err)
-		}
-		head = e.Hash
+	if err := s.verifyNoStrays(ctx); err != nil {
+		return 0, nil, err
 	}
 	_, err = collect(ctx, s.db, func(rows *sql.Rows) (id int64, err error) {
 		var hash, data sql.RawBytes
@@ -34,16 +52,70 @@ func (s *Store) Verify(ctx context.Context) (entries int, head []byte, err error
 		}
 		return id, nil
 	}, "SELECT id, hash, data FROM blocks")
-	return len(all), head, s.explain(err)
+	return entries, head, s.explain(err)
 }
 
-func (s *Store) verifyEntry(ctx context.Context, e Entry, previous []byte, checked map[int64]bool, sound map[string]bool) error {
-	links, err := readLinks(ctx, s.db, e, func(l link) error {
-		if checked[l.content] {
+// verifyFile rules out an index that disagrees with its table, and a view that stands in for
+// one. Either could show the chain one set of releases and a study another.
+func (s *Store) verifyFile(ctx context.Context) error {
+	var verdict, impostor string
+	err := s.db.QueryRowContext(ctx, "PRAGMA integrity_check(1)").Scan(&verdict)
+	if err == nil {
+		err = s.db.QueryRowContext(ctx, `SELECT coalesce(min(name), '') FROM sqlite_schema WHERE type <> 'trigger' AND rootpage = 0
+			AND lower(name) IN ('payloads', 'parts', 'entries', 'blocks', 'contents', 'releases', 'asides', 'fits', 'records')`).Scan(&impostor)
+	}
+	switch {
+	case err != nil:
+		return s.explain(err)
+	case verdict != "ok":
+		return damage{fmt.Errorf("%s: %s", s.path, verdict)}
+	case impostor != "":
+		return damage{fmt.Errorf("%s: %s is no ordinary table", s.path, impostor)}
+	}
+	return nil
+}
+
+// verifyNoStrays looks for a release that is in the views and in no entry's hash.
+func (s *Store) verifyNoStrays(ctx context.Context) error {
+	var name, vintage string
+	var entry int64
+	err := s.db.QueryRowContext(ctx, `SELECT series, vintage, entry FROM releases r
+		WHERE NOT EXISTS (SELECT 1 FROM entries e WHERE e.id = r.entry AND e.kind <> ?) LIMIT 1`, Aside).Scan(&name, &vintage, &entry)
+	if errors.Is(err, sql.ErrNoRows) {
+		return nil
+	} else if err != nil {
+		return s.explain(err)
+	}
+	return damage{fmt.Errorf("%s: vintage %s of %s cites entry %d, which is missing or does not vouch for it", s.path, vintage, name, entry)}
+}
+
+// A verifier checks each content and payload once, since most nights' replies repeat an earlier one.
+type verifier struct {
+	*Store
+	contents map[int64]bool
+	payloads map[string]bool
+}
+
+func (v verifier) passOverWithheld(ctx context.Context) error {
+	if is, err := v.IsExcerpt(ctx); err != nil || !is {
+		return err
+	}
+	_, err := collect(ctx, v.db, func(rows *sql.Rows) (id int64, err error) {
+		var hash []byte
+		err = rows.Scan(&id, &hash)
+		v.contents[id], v.payloads[string(hash)] = true, true
+		return id, err
+	}, "SELECT id, x'' FROM contents WHERE blocks = '[]' UNION ALL SELECT 0, hash FROM payloads WHERE "+payloadWithheld)
+	return v.explain(err)
+}
+
+func (v verifier) entry(ctx context.Context, e Entry, previous []byte) error {
+	links, err := readLinks(ctx, v.db, e, func(l link) error {
+		if v.contents[l.content] {
 			return nil
 		}
-		checked[l.content] = true
-		values, err := readContent(ctx, s.db, l.Vintage)
+		v.contents[l.content] = true
+		values, err := readContent(ctx, v.db, l.Vintage)
 		if err == nil && (values.First() != l.First || values.Last() != l.Last) {
 			err = damage{fmt.Errorf("content %d does not span the periods that it claims", l.content)}
 		}
@@ -58,9 +130,35 @@ func (s *Store) verifyEntry(ctx context.Context, e Entry, previous []byte, check
 	if !bytes.Equal(e.chainHash(previous, links), e.Hash) {
 		return damage{fmt.Errorf("its hash does not follow from its fields, its %d releases and the entry before", len(links))}
 	}
-	if e.PayloadHash == nil || sound[string(e.PayloadHash)] {
+	if e.PayloadHash == nil || v.payloads[string(e.PayloadHash)] {
 		return nil
 	}
-	sound[string(e.PayloadHash)] = true // most nights' replies repeat an earlier one
-	return s.CopyPayload(ctx, io.Discard, e.ID)
+	v.payloads[string(e.PayloadHash)] = true
+	return v.CopyPayload(ctx, io.Discard, e.ID)
+}
+
+// A Claim is what the chain says of one release.
+type Claim struct {
+	Vintage
+	Name   string
+	Digest [sha256.Size]byte // of its values, as [series.Series.Digest] gives it
+}
+
+// Claims returns the releases of an entry, by name and vintage.
+func (s *Store) Claims(ctx context.Context, e Entry) ([]Claim, error) {
+	links, err := readLinks(ctx, s.db, e, func(link) error { return nil })
+	claims := make([]Claim, len(links))
+	for i, l := range links {
+		claims[i] = Claim{Vintage: l.Vintage, Name: l.name}
+		copy(claims[i].Digest[:], l.hash)
+	}
+	return claims, s.explain(err)
+}
+
+// Had reports whether an entry before the given one has a release's values, under its vintage or an earlier one.
+func (s *Store) Had(ctx context.Context, r series.Release, before int64) (had bool, err error) {
+	digest := r.Series.Digest()
+	err = s.db.QueryRowContext(ctx, `SELECT coalesce((SELECT 1 FROM releases WHERE series = ? AND vintage <= ? AND +entry < ?
+		AND content = (SELECT id FROM contents WHERE hash = ?) ORDER BY vintage DESC LIMIT 1), 0)`, r.Name, r.Vintage.String(), before, digest[:]).Scan(&had)
+	return had, s.explain(err)
 }

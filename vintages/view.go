@@ -28,6 +28,11 @@ type View struct {
 	// Overdue is set when the view is rebuilt from a first vintage that stops short:
 	// it is the first period that was out by its delay and that the vintage lacks.
 	Overdue series.Period
+
+	// Release is the stored one that was in view, and Rebuilt the later one whose values were cut by the
+	// delay. The Entry of either is 0 if there is none. Donors are those that it was back-cast from.
+	Release, Rebuilt Vintage
+	Donors           []Vintage
 }
 
 // ErrNoVintage marks a day for which the store cannot give a view of a series.
@@ -99,9 +104,9 @@ func (s *Snapshot) newest(ctx context.Context, names []string, day series.Date) 
 // complete applies the series' rule to its newest release as of the day, if any.
 func (s *Snapshot) complete(ctx context.Context, name string, day series.Date, newest release) (view View, err error) {
 	rule, held := s.rules[name], newest.values.Len() > 0
-	view = View{Series: newest.values, Basis: series.RealTime}
+	view = View{Series: newest.values, Basis: series.RealTime, Release: newest.Vintage}
 	if held && rule.Backcast {
-		if view.Series, err = s.backcast(ctx, name, newest); err != nil {
+		if view.Series, view.Donors, err = s.backcast(ctx, name, newest); err != nil {
 			return View{}, err
 		}
 	}
@@ -127,10 +132,12 @@ func (s *Snapshot) complete(ctx context.Context, name string, day series.Date, n
 	}
 	rebuilt := later.Through(day - series.Date(rule.Delay))
 	if held {
-		view.Series = view.Series.Fill(rebuilt)
+		if filled := view.Series.Fill(rebuilt); filled.Len() > view.Series.Len() {
+			view.Series, view.Rebuilt = filled, next[0]
+		}
 		return view, nil
 	}
-	view.Series = rebuilt
+	view.Series, view.Rebuilt = rebuilt, next[0]
 	if !rule.NeverRevised {
 		view.Basis = series.Pseudo
 	}

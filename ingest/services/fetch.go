@@ -51,7 +51,7 @@ func (c *Client) Fetch(ctx context.Context, r Request) (Result, error) {
 	}
 	var failure error
 	for _, route := range routes {
-		result, err := c.fetchBy(ctx, route, r)
+		result, err := fetchBy(ctx, c.hosts[route.Service], route, r)
 		switch {
 		case ctx.Err() != nil:
 			return Result{}, ctx.Err()
@@ -69,8 +69,8 @@ func (c *Client) Fetch(ctx context.Context, r Request) (Result, error) {
 	return Result{}, failure
 }
 
-func (c *Client) fetchBy(ctx context.Context, route source.Route, r Request) (Result, error) {
-	call := &source.Call{Host: c.hosts[route.Service], Today: r.Today, Held: r.Held, Since: r.Since, Sample: r.Sample}
+func fetchBy(ctx context.Context, host source.Asker, route source.Route, r Request) (Result, error) {
+	call := &source.Call{Host: host, Today: r.Today, Held: r.Held, Since: r.Since, Sample: r.Sample}
 	answer, err := route.Fetch(ctx, call)
 	if err != nil {
 		return Result{}, err

@@ -1,6 +1,7 @@
 package services_test
 
 import (
+	"bytes"
 	"fmt"
 	"io"
 	"net/http"
@@ -51,7 +52,16 @@ func request(code, today string) services.Request {
 }
 
 func (w *world) fetch(r services.Request) (services.Result, error) {
-	return services.NewClient(w.services).Fetch(w.t.Context(), r)
+	result, err := services.NewClient(w.services).Fetch(w.t.Context(), r)
+	if err == nil { // whatever is fetched must be read again from its payload alone
+		var payload bytes.Buffer
+		testkit.Must(0, result.WritePayload(&payload))
+		r.Source = r.Source.Via(result.Service)
+		if again := outcome(services.Replay(w.t.Context(), r, result.URL, payload.Bytes())); again != outcome(result, nil) {
+			w.t.Errorf("%s: its payload gives %.300s", r.Source, again)
+		}
+	}
+	return result, err
 }
 
 // outcome is the values, under their vintages if the service dates them, or the error.

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/vindima/vindima/internal/intake"
+	"github.com/vindima/vindima/internal/usage"
 	"github.com/vindima/vindima/internal/workspace"
 	"github.com/vindima/vindima/publish"
 	"github.com/vindima/vindima/series"
@@ -58,11 +59,14 @@ All the files are stored, or none. Importing the same bytes again changes nothin
 }
 
 func (a *app) importFiles(ctx context.Context, s session, paths []string, flags importFlags) (read intake.Intake, err error) {
+	if flags.Vintage = flags.vintage.Period; flags.git != "" && !flags.Vintage.IsZero() {
+		return read, usage.Errorf("with --git the commits give the vintages; drop --vintage")
+	}
 	request := intake.Request{
-		Note: flags.String(), Replace: flags.replace, DryRun: flags.dryRun, SkipUnreadable: flags.skipUnreadable,
+		Note: flags.Note(), Replace: flags.Replace, DryRun: flags.dryRun, SkipUnreadable: flags.skipUnreadable,
 		Tell: func(text string) { a.notef("%s", text) },
 	}
-	if request.Options, err = flags.options(a.today()); err != nil {
+	if request.Options, err = flags.Options(a.today()); err != nil {
 		return read, err
 	}
 	if request.Paths = slices.Clone(paths); flags.git != "" {

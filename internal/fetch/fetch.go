@@ -110,33 +110,39 @@ type fetcher struct {
 // everAfter is later than any vintage.
 var everAfter = series.NewDate(9999, 12, 31)
 
-// held returns the release that is in view on a day, as it was stored, or an empty one.
-func (f fetcher) held(ctx context.Context, name string, day series.Date) (series.Release, vintages.Vintage, error) {
-	v, ok, err := f.snapshot.Latest(ctx, name, day)
+// inView returns the release that is in view on a day, as it was stored, or an empty one.
+func inView(ctx context.Context, snapshot *vintages.Snapshot, name string, day series.Date) (series.Release, vintages.Vintage, error) {
+	v, ok, err := snapshot.Latest(ctx, name, day)
 	release := series.Release{Name: name, Vintage: v.Day}
 	if ok {
-		release.Series, err = f.snapshot.Read(ctx, v)
+		release.Series, err = snapshot.Read(ctx, v)
 	}
 	return release, v, err
 }
 
+// signature begins the note of each entry from a source.
+func signature(source services.Source) string { return source.String() + " via " }
+
+// newRequest asks for a series in the light of the newest vintage that the snapshot holds of it, up to the last.
+func newRequest(ctx context.Context, store *vintages.Store, snapshot *vintages.Snapshot, name string, source services.Source, today, last series.Date) (services.Request, error) {
+	before, v, err := inView(ctx, snapshot, name, last)
+	request := services.Request{Name: name, Source: source, Today: today, Held: before.Series}
+	if err != nil || v.Entry == 0 {
+		return request, err
+	}
+	entry, err := store.Entry(ctx, v.Entry)
+	if entry.Kind != vintages.Import && strings.HasPrefix(entry.Note, signature(source)) {
+		request.Since = before.Vintage
+	}
+	return request, err
+}
+
 func (f fetcher) one(ctx context.Context, wanted workspace.Sourced, o *Outcome) error {
-	before, v, err := f.held(ctx, wanted.Name, everAfter)
+	request, err := newRequest(ctx, f.Workspace.Store, f.snapshot, wanted.Name, wanted.Source, series.DateOf(f.Now()), everAfter)
 	if err != nil {
 		return err
 	}
-	signature, known := o.Source+" via ", false
-	if v.Entry != 0 {
-		entry, err := f.Workspace.Store.Entry(ctx, v.Entry)
-		if err != nil {
-			return err
-		}
-		known = entry.Kind != vintages.Import && strings.HasPrefix(entry.Note, signature)
-	}
-	request := services.Request{Name: wanted.Name, Source: wanted.Source, Today: series.DateOf(f.Now()), Held: before.Series}
-	if known {
-		request.Since = before.Vintage
-	}
+	before, known := request.Held, request.Since != 0
 	result, err := f.client.Fetch(ctx, request)
 	if err != nil {
 		return err
@@ -146,18 +152,18 @@ func (f fetcher) one(ctx context.Context, wanted workspace.Sourced, o *Outcome) 
 		result.Releases[0].Vintage = series.DateOf(now) // midnight may have passed
 	}
 	o.Service, o.Warnings, o.Newest = result.Service, result.Warnings, result.Releases[len(result.Releases)-1]
-	o.Before, o.Stale = before.Series, stale(o.Newest, result.Dated, wanted.Rule, request.Today)
+	o.Before, o.Stale = before, stale(o.Newest, result.Dated, wanted.Rule, request.Today)
 
-	batch := vintages.Batch{Kind: vintages.Fetch, Source: result.URL, Note: signature + result.Service, Undated: !result.Dated, Payload: vintages.NewPayload()}
+	batch := vintages.Batch{Kind: vintages.Fetch, Source: result.URL, Note: signature(wanted.Source) + result.Service, Undated: !result.Dated, Payload: vintages.NewPayload()}
 	if batch.Releases, err = f.screen(ctx, result, wanted.Source.Forecasts(), known, o); err != nil {
 		return err
 	}
 	switch {
 	case o.Err != nil:
 		o.Status, batch.Kind, batch.Note = Aside, vintages.Aside, batch.Note+": "+o.Err.Error()
-	case v.Entry == 0:
+	case before.Len() == 0:
 		o.Status = First
-	case len(batch.Releases) == 1 && before.Series.Equal(o.Newest.Series):
+	case len(batch.Releases) == 1 && before.Equal(o.Newest.Series):
 		o.Status = Unchanged
 	default:
 		o.Status = Changed

@@ -16,7 +16,7 @@ func (f fetcher) screen(ctx context.Context, result services.Result, forecasts, 
 	var kept []series.Release
 	var restated []series.Date
 	for i, r := range result.Releases {
-		held, _, err := f.held(ctx, r.Name, r.Vintage)
+		held, _, err := inView(ctx, f.snapshot, r.Name, r.Vintage)
 		if err != nil {
 			return nil, err
 		}

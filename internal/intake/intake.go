@@ -13,6 +13,7 @@ import (
 
 	"github.com/vindima/vindima/ingest/files"
 	"github.com/vindima/vindima/internal/usage"
+	"github.com/vindima/vindima/series"
 	"github.com/vindima/vindima/vintages"
 )
 
@@ -52,7 +53,11 @@ func (r Request) Import(ctx context.Context, store *vintages.Store, now func() t
 	if r.DryRun {
 		keep = store.Rehearse
 	}
-	all.Receipts, err = keep(ctx, now(), all.Batches...)
+	moment := now()
+	for i := 0; i < len(all.Batches) && series.DateOf(moment) != r.Options.Today; i++ { // midnight has passed
+		all.Batches[i].Note = with(all.Batches[i].Note, "today", r.Options.Today.String())
+	}
+	all.Receipts, err = keep(ctx, moment, all.Batches...)
 	return all, err
 }
 
@@ -90,7 +95,7 @@ func (r Request) read(ctx context.Context) (Intake, error) {
 
 func (r Request) readOne(ctx context.Context, in files.Input) (files.File, vintages.Batch, error) {
 	batch := vintages.Batch{
-		Kind: vintages.Import, Source: in.Name, Note: r.Note, Payload: vintages.NewPayload(), Replace: r.Replace, MixedFrequencies: r.Options.MixedFrequencies,
+		Kind: vintages.Import, Source: in.Name, Note: noteOf(r.Note, in), Payload: vintages.NewPayload(), Replace: r.Replace, MixedFrequencies: r.Options.MixedFrequencies,
 	}
 	in.Content = keeper{ctx, in.Content, batch.Payload}
 	file, err := files.Read(in, r.Options)

@@ -30,9 +30,14 @@ type Titler struct {
 	Ask     func(context.Context, *web.Host) (string, error)
 }
 
+// An Asker is a [web.Host], or the replies that one once gave.
+type Asker interface {
+	Do(ctx context.Context, r web.Request, judge func(web.Reply) error) (web.Reply, error)
+}
+
 // A Call is one fetch by one route.
 type Call struct {
-	Host  *web.Host
+	Host  Asker
 	Today series.Date
 	Held  series.Series // the release in view, if any
 	// Since is the first day of interest, or 0. A route may give more, and must if it does not date its releases, unless Sample is set.

@@ -1,0 +1,103 @@
+package vintages
+
+import (
+	"context"
+	"database/sql"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"path/filepath"
+)
+
+// A Selection says what an excerpt holds besides the chain.
+type Selection struct {
+	Series   []string // whose values it has, in every release
+	Payloads bool     // that those releases were read from
+	Study    string   // whose records it has, of the fits below
+	Fits     [][]byte // by key
+}
+
+// ErrWithheld marks values or bytes of which an excerpt has only the hash.
+var ErrWithheld = errors.New("not in this excerpt of a store")
+
+const payloadWithheld = "size > 0 AND length(data) = 0"
+
+// closing keeps an excerpt from growing, which is also how one is known.
+const closing = `CREATE TRIGGER excerpt BEFORE INSERT ON entries
+	BEGIN SELECT RAISE(ABORT, 'this store is an excerpt from a bundle, and takes no new entries'); END`
+
+// IsExcerpt reports whether the store was written by [Snapshot.WriteExcerpt].
+func (s *Store) IsExcerpt(ctx context.Context) (is bool, err error) {
+	err = s.db.QueryRowContext(ctx, "SELECT count(*) FROM sqlite_schema WHERE type = 'trigger' AND name = 'excerpt'").Scan(&is)
+	return is, s.explain(err)
+}
+
+// The statements that fill an excerpt from the store "whole". Of the contents and payloads that are not wanted, the chain needs the hashes.
+var excerpting = []string{
+	"CREATE TEMP TABLE wanted AS SELECT entry, content FROM whole.releases WHERE entry <= :head AND series IN (SELECT value FROM json_each(:series))",
+	`INSERT INTO main.payloads SELECT id, hash, size,
+		iif(:payloads AND id IN (SELECT payload FROM whole.entries WHERE id IN (SELECT entry FROM wanted)), data, x'')
+		FROM whole.payloads WHERE id IN (SELECT payload FROM whole.entries WHERE id <= :head)`,
+	"INSERT INTO main.parts SELECT * FROM whole.parts WHERE payload IN (SELECT id FROM main.payloads WHERE length(data) > 0)",
+	"INSERT INTO main.entries SELECT * FROM whole.entries WHERE id <= :head ORDER BY id",
+	`INSERT INTO main.contents SELECT id, hash, first_period, last_period, iif(id IN (SELECT content FROM wanted), blocks, '[]') FROM whole.contents
+		WHERE id IN (SELECT content FROM whole.releases WHERE entry <= :head UNION SELECT content FROM whole.asides WHERE entry <= :head)`,
+	"INSERT INTO main.blocks SELECT * FROM whole.blocks WHERE id IN (SELECT j.value FROM main.contents c, json_each(c.blocks) j)",
+	"INSERT INTO main.releases SELECT * FROM whole.releases WHERE entry <= :head",
+	"INSERT INTO main.asides SELECT * FROM whole.asides WHERE entry <= :head",
+	"INSERT INTO main.fits SELECT * FROM whole.fits WHERE key IN (SELECT unhex(value) FROM json_each(:fits))",
+	`INSERT INTO main.records SELECT * FROM whole.records
+		WHERE study = :study AND head <= :head AND (fit_key IS NULL OR fit_key IN (SELECT key FROM main.fits))`,
+	closing,
+}
+
+// WriteExcerpt makes a new store that has the whole chain up to the snapshot's head, and of what lies under it only the selection.
+func (s *Snapshot) WriteExcerpt(ctx context.Context, path string, keep Selection) error {
+	excerpt, err := s.excerpt(ctx, path, keep)
+	if err != nil {
+		return err
+	}
+	return excerpt.Close()
+}
+
+func (s *Snapshot) excerpt(ctx context.Context, path string, keep Selection) (*Store, error) {
+	excerpt, err := Open(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.fill(ctx, excerpt, keep); err != nil {
+		return nil, errors.Join(fmt.Errorf("copying from %s: %w", s.store.path, excerpt.explain(err)), excerpt.Close())
+	}
+	return excerpt, nil
+}
+
+func (s *Snapshot) fill(ctx context.Context, excerpt *Store, keep Selection) error {
+	keys := make([]string, len(keep.Fits))
+	for i, key := range keep.Fits {
+		keys[i] = hex.EncodeToString(key)
+	}
+	names, badNames := json.Marshal(keep.Series)
+	fits, badKeys := json.Marshal(keys)
+	whole, badPath := filepath.Abs(s.store.path)
+	if err := errors.Join(badNames, badKeys, badPath); err != nil {
+		return err
+	}
+	conn, err := excerpt.db.Conn(ctx)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	// A plain BEGIN, unlike the pool's, takes no write lock on the store that is read.
+	if _, err := conn.ExecContext(ctx, "ATTACH ? AS whole; BEGIN", whole); err != nil {
+		return err
+	}
+	for _, statement := range append(excerpting, "DROP TABLE wanted; COMMIT; DETACH whole") {
+		_, err := conn.ExecContext(ctx, statement, sql.Named("head", s.head), sql.Named("series", string(names)),
+			sql.Named("payloads", keep.Payloads), sql.Named("study", keep.Study), sql.Named("fits", string(fits)))
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
