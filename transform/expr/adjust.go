@@ -112,6 +112,7 @@ func (s Seasonal) operator(x series.Series, regressors []seasonal.Regressor) (op
 			return args[0].Fill(future), err
 		},
 	}
+	op.cut = func(series.Series) operator { return withFactors(f.seasonal.Fill(f.ahead), remove, restore) }
 	if !f.decision.Adjusted {
 		op = identity()
 	}

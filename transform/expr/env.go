@@ -13,6 +13,7 @@ import (
 type Env struct {
 	lookup func(name string) (series.Series, error)
 	known  map[string]outcome
+	whole  *Env // if set, the filters are fitted there
 }
 
 type outcome struct {
@@ -23,7 +24,7 @@ type outcome struct {
 
 // NewEnv returns the Env whose series come from lookup.
 func NewEnv(lookup func(name string) (series.Series, error)) *Env {
-	return &Env{lookup, map[string]outcome{}}
+	return &Env{lookup: lookup, known: map[string]outcome{}}
 }
 
 // Eval returns the value of e. If the error wraps a [transform.UndefinedError],
@@ -51,6 +52,9 @@ func (env *Env) compute(e *Expr, op **operator) (series.Series, error) {
 			return series.Series{}, err
 		}
 		undefined = later(undefined, err)
+	}
+	if env.whole != nil && (e.op.bind != nil || e.op.twoSided) {
+		return env.borrow(e, args[0], op)
 	}
 	if e.op.bind != nil {
 		bound, err := e.op.bind(env, args[0])

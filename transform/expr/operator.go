@@ -33,6 +33,8 @@ type operator struct {
 	decision   Decision // of one that bind returned
 	// redo decides again on an argument that forecasts have extended.
 	redo func(longer series.Series) (operator, error)
+	// cut returns an operator that keeps this one's estimates, for the beginning of its argument.
+	cut func(shorter series.Series) operator
 }
 
 func pointwiseOperator(f, inverse func(float64) float64) operator {

@@ -101,7 +101,7 @@ func stationary(x series.Series, chosen string) (operator, error) {
 			return operator{}, err
 		}
 	}
-	return operator{apply: func(operands) (series.Series, error) { return c.result, nil }, invert: c.invert, decision: d}, nil
+	return operator{apply: func(operands) (series.Series, error) { return c.result, nil }, invert: c.invert, decision: d, cut: c.cut}, nil
 }
 
 // level takes the logs and the seasonality out.
