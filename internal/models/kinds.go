@@ -41,6 +41,7 @@ var kinds = map[string]kind{
 	"tvpvar":       {version: 1, defaults: func() estimate.Model { return tvpvar.Default() }},
 
 	ExternalKind: {version: 1, defaults: func() estimate.Model { return &given{} }},
+	CommandKind:  {version: 1, defaults: func() estimate.Model { return &Command{} }},
 }
 
 // Kinds returns the names of the kinds, sorted.

@@ -29,6 +29,8 @@ type Details struct {
 	Warnings   []string    `json:"warnings,omitempty"`
 	Paths      []Path      `json:"paths,omitempty"`
 	Tables     []Table     `json:"tables,omitempty"`
+	// ErrorOutput is the end of what a command wrote there.
+	ErrorOutput string `json:"error_output,omitempty"`
 }
 
 // A Parameter is one named estimate.
@@ -51,14 +53,16 @@ var codec = sync.OnceValues(func() (*zstd.Encoder, *zstd.Decoder) {
 	return encoder, decoder
 })
 
-func newOutcome(result estimate.Result) (Outcome, error) {
+func newOutcome(result estimate.Result) (Outcome, error) { return newOutcomeWith(result, "") }
+
+func newOutcomeWith(result estimate.Result, errorOutput string) (Outcome, error) {
 	forecast, err := result.Forecast.MarshalBinary()
 	if err != nil {
 		return Outcome{}, err
 	}
 	details := Details{
 		LogLik: finite(result.LogLik), Converged: result.Converged, Stop: result.Stop,
-		Parameters: make([]Parameter, len(result.Parameters)), Warnings: result.Warnings,
+		Parameters: make([]Parameter, len(result.Parameters)), Warnings: result.Warnings, ErrorOutput: errorOutput,
 	}
 	details.exhibit(result.Paths, result.Tables)
 	for i, parameter := range result.Parameters {

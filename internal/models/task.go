@@ -56,9 +56,13 @@ func (t Task) Run(ctx context.Context, shared *estimate.Shared) (Outcome, error)
 	if err != nil {
 		return Outcome{}, err
 	}
-	outcome, err := attempt(ctx, model, estimate.Problem{
+	problem := estimate.Problem{
 		Variables: t.Inputs.variables, Steps: t.Inputs.steps, Panel: t.Inputs.panel, Rand: rand.New(rand.NewChaCha8(t.Key())), Shared: shared,
-	})
+	}
+	if command, is := model.(*Command); is {
+		return command.run(ctx, problem)
+	}
+	outcome, err := attempt(ctx, model, problem)
 	if err != nil {
 		return Outcome{Failure: err.Error()}, ctx.Err()
 	}

@@ -88,6 +88,9 @@ func keysOf(kind string) []string {
 	if kind == models.ExternalKind {
 		return externalKeys
 	}
+	if kind == models.CommandKind {
+		return commandKeys
+	}
 	if models.TakesPanel(kind) {
 		return append(models.OptionKeys(kind), "panel", "variables")
 	}
@@ -126,6 +129,8 @@ func (r *modelReader) read(table *tomltree.Node) error {
 			err = r.combine(m.Name, slices.Concat(fixed, point))
 		case models.ExternalKind:
 			err, r.study.Models = r.external(m, slices.Concat(fixed, point), table), append(r.study.Models, m)
+		case models.CommandKind:
+			err, r.study.Models = r.command(m, slices.Concat(fixed, point), table), append(r.study.Models, m)
 		default:
 			err, r.study.Models = r.configure(m, kind, slices.Concat(fixed, point), table), append(r.study.Models, m)
 		}
