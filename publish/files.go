@@ -45,7 +45,9 @@ func (r Results) files() (folder, error) {
 	for name, table := range tables {
 		files[name] = table.WriteCSV
 	}
+	files[ProvenanceFile] = r.Provenance.write
 	page, err := report.files(slices.Sorted(maps.Keys(files)))
+	maps.Copy(files, report.trailFiles())
 	maps.Copy(files, page)
 	return files, err
 }

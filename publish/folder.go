@@ -59,6 +59,7 @@ func replaceFolder(staging, dir string, files folder) (err error) {
 		return err
 	}
 	syncFolder(filepath.Join(staging, chartFolder))
+	syncFolder(filepath.Join(staging, trailFolder))
 	syncFolder(staging)
 	defer syncFolder(filepath.Dir(dir))
 	if _, err := os.Lstat(dir); errors.Is(err, fs.ErrNotExist) {

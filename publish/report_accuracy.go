@@ -93,6 +93,7 @@ func (p *report) compare(s *subject, title string, m measure, columns []column, 
 				if e = ratio(figure); model == m.reference {
 					e = m.own(a)
 				}
+				e.Link = p.trailLink(s, a)
 				if e.Marks, n = stars(pValue)+marks(a), max(n, a.N); !a.Own && !math.IsNaN(loss) {
 					losses[i] = loss
 				}
@@ -149,6 +150,7 @@ func (p *report) perModel(s *subject, h int, title string, head []string, row fu
 	for _, model := range s.listed {
 		t := s.tracks[trackKey{model, h}]
 		rows = append(rows, append([]typeset.Entry{modelEntry(t.Accuracy)}, row(t)...))
+		rows[len(rows)-1][0].Link = p.trailLink(s, t.Accuracy)
 		for _, e := range rows[len(rows)-1] {
 			if reason := p.reason(e.Hint); reason != "" && !slices.Contains(reasons, reason) {
 				reasons = append(reasons, reason)

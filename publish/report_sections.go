@@ -108,5 +108,5 @@ func (p *report) facts() (all []fact) {
 		all = append(all, fact{Text: p.Text("Origins: %d, from %s to %s", n, p.Date(p.origins[0]), p.Date(p.origins[n-1]))})
 	}
 	all = append(all, fact{Text: p.Text("Benchmark: %s", Printable(p.Benchmark))}, fact{Text: p.Text("Outturn: %s", p.outturnName(p.Outturn))})
-	return append(all, p.summary().alerts(p.Locale, "")...)
+	return append(append(all, p.summary().alerts(p.Locale, "")...), p.headFact())
 }

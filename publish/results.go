@@ -31,6 +31,8 @@ type Results struct {
 	Assessment       evaluate.Assessment
 	Targets          []Target
 	Fits             []Fit
+	Provenance       Provenance
+	Trail            Trail
 }
 
 // Languages returns those that pages and typeset tables can be in.

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/vindima/vindima/internal/asof"
 	"github.com/vindima/vindima/internal/models"
 	"github.com/vindima/vindima/internal/study"
 	"github.com/vindima/vindima/series"
@@ -23,6 +24,7 @@ type Backtest struct {
 	inputs   []string // the series that its models' variables read
 	reads    []string // and those of their panels
 	snapshot *vintages.Snapshot
+	lens     Lens
 	ledger   ledger
 	now      func() time.Time
 	today    series.Date
@@ -41,7 +43,7 @@ func New(ctx context.Context, s *study.Study, store *vintages.Store, snapshot *v
 		return nil, fmt.Errorf("the store has no vintage of %s; add it with `vindima fetch` or `vindima import FILE`", strings.Join(missing, ", "))
 	}
 	return &Backtest{
-		study: s, inputs: s.Inputs(), reads: s.Reads(), snapshot: snapshot, ledger: ledger{store, s.Name}, now: now, today: series.DateOf(now()), attempted: map[models.Key]bool{},
+		study: s, inputs: s.Inputs(), reads: s.Reads(), snapshot: snapshot, lens: asof.Read, ledger: ledger{store, s.Name}, now: now, today: series.DateOf(now()), attempted: map[models.Key]bool{},
 	}, nil
 }
 

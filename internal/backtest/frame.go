@@ -32,6 +32,7 @@ type setup struct {
 	failure error // why no model can be fitted; the fields below are then unset
 	inputs  *models.Inputs
 	aims    []aim
+	traced  *received
 }
 
 // An aim is one target that a setup reaches.
@@ -56,7 +57,7 @@ func (e *emptyError) Error() string {
 }
 
 func (b *Backtest) frame(ctx context.Context, snapshot *vintages.Snapshot, origin series.Date) (*frame, error) {
-	view, err := asof.Read(ctx, snapshot, b.reads, origin)
+	view, err := b.lens(ctx, snapshot, b.reads, origin)
 	return &frame{b.study, origin, view, map[*study.Set]*setup{}}, err
 }
 

@@ -48,11 +48,8 @@ func (b *Backtest) InspectCombination(ctx context.Context, c *study.Combination,
 		}
 		origins = slices.DeleteFunc(all, func(day series.Date) bool { return day >= origin })
 	}
-	alone, members := study.Combination{Name: c.Name, Weighting: c.Weighting}, make([]*study.Model, len(c.Members))
-	for i, member := range c.Members {
-		alone.Members, members[i] = append(alone.Members, i), b.study.Models[member]
-	}
-	_, last, err := b.scoring(members, []*study.Combination{&alone}).inspect(ctx, append(origins, origin))
+	alone, members := b.alone(c)
+	_, last, err := b.scoring(members, []*study.Combination{alone}).inspect(ctx, append(origins, origin))
 	if err != nil {
 		return Inspection{}, err
 	}
@@ -67,6 +64,15 @@ func (b *Backtest) InspectCombination(ctx context.Context, c *study.Combination,
 		}
 	}
 	return out, nil
+}
+
+// alone returns a combination's models, and the combination as it is in a study that has only those.
+func (b *Backtest) alone(c *study.Combination) (*study.Combination, []*study.Model) {
+	alone, members := &study.Combination{Name: c.Name, Weighting: c.Weighting}, make([]*study.Model, len(c.Members))
+	for i, member := range c.Members {
+		alone.Members, members[i] = append(alone.Members, i), b.study.Models[member]
+	}
+	return alone, members
 }
 
 // inspect computes the fits that are not stored. It fails if the last model has no forecast at the last origin.

@@ -12,7 +12,12 @@ import (
 )
 
 // Results scores the stored fits, on that many goroutines. A fit that is not stored counts as a failure.
-func (b *Backtest) Results(ctx context.Context, jobs int) (r publish.Results, err error) {
+func (b *Backtest) Results(ctx context.Context, jobs int) (publish.Results, error) {
+	review, err := b.Review(ctx, jobs)
+	return review.Results, err
+}
+
+func (b *Backtest) results(ctx context.Context, review *Review, jobs int) (r publish.Results, err error) {
 	origins, err := b.origins(ctx)
 	if err != nil {
 		return r, err
@@ -25,6 +30,7 @@ func (b *Backtest) Results(ctx context.Context, jobs int) (r publish.Results, er
 	if err != nil {
 		return r, err
 	}
+	review.scoring, review.sheets = s, sheets
 	r = b.collate(sheets, b.study.ModelNames())
 	if err := nothingServed(len(origins)-len(r.Skipped), r.Skipped); err != nil {
 		return r, err

@@ -62,6 +62,7 @@ type entry struct {
 	weights   [][]float64         // of each, if it is a combination
 	failure   string
 	doubts    []string
+	trace     trace
 }
 
 func (s sheet) hasForecasts() bool {
@@ -168,6 +169,8 @@ func (s scoring) score(ctx context.Context, origin series.Date) (sheet, error) {
 		}
 		if *e, err = s.entry(slot, found[slot.setup]); err != nil {
 			*e = entry{failure: err.Error()}
+		} else {
+			e.trace = slot.trace()
 		}
 	}
 	if s.depth != withDetails {
@@ -208,6 +211,7 @@ func (s scoring) entry(slot *slot, outturns []*evaluate.Outturn) (entry, error) 
 		if err != nil {
 			return entry{}, err
 		}
+		slot.dropUnknown(a, joint, densities)
 		for i, horizon := range s.study.Horizons {
 			f := evaluate.Forecast{
 				Model: slot.model.Name, Target: s.study.Targets[a.target].Name, Origin: slot.setup.frame.origin, Known: a.history.Last(),

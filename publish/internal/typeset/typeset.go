@@ -32,6 +32,8 @@ type Entry struct {
 	Marks    string // stars and daggers
 	Bold     bool
 	Hint     string // shown on the page, under the pointer
+	// Link is where the entry leads on the page, and Anchor its own id there.
+	Link, Anchor string
 }
 
 // Text returns an entry of text.
@@ -91,6 +93,12 @@ func (t Table) HTML() string {
 			}
 			if e.Hint != "" {
 				attributes += ` title="` + html.EscapeString(e.Hint) + `"`
+			}
+			if e.Anchor != "" {
+				attributes += ` id="` + html.EscapeString(e.Anchor) + `"`
+			}
+			if e.Link != "" {
+				text = `<a href="` + html.EscapeString(e.Link) + `">` + text + "</a>"
 			}
 			if e.Bold {
 				text = "<b>" + text + "</b>"

@@ -1,0 +1,239 @@
+package backtest
+
+import (
+	"context"
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/vindima/vindima/internal/asof"
+	"github.com/vindima/vindima/internal/models"
+	"github.com/vindima/vindima/internal/study"
+	"github.com/vindima/vindima/publish"
+	"github.com/vindima/vindima/series"
+	"github.com/vindima/vindima/transform/expr"
+	"github.com/vindima/vindima/vintages"
+)
+
+// Program describes this build as the store's fits do.
+func Program() string { return program() }
+
+// vouch adds to the results what they were worked out from, and the trail that their report shows.
+func (v *Review) vouch(ctx context.Context) error {
+	b := v.scoring.Backtest
+	head, err := b.ledger.store.Entry(ctx, b.snapshot.Head())
+	if err != nil {
+		return err
+	}
+	v.Provenance = publish.Provenance{Entries: head.ID, Head: hex.EncodeToString(head.Hash), Day: b.today.String(), Program: Program()}
+	names, origins := v.Traced(len(b.reads))
+	return v.Trace(ctx, names, origins)
+}
+
+// Trace gives the results the trail of the named models at some origins, which are in order.
+func (v *Review) Trace(ctx context.Context, names []string, origins []series.Date) error {
+	b := v.scoring.Backtest
+	t := b.tracer(names)
+	v.Trail = publish.Trail{Steps: map[string][]publish.Step{}, Outturns: map[publish.Edition][]publish.Reading{}, Sources: map[int64]publish.Source{}}
+	for _, sheet := range v.sheets {
+		if _, wanted := slices.BinarySearch(origins, sheet.origin); !wanted || sheet.skipped != "" {
+			continue
+		}
+		steps, err := t.steps(ctx, sheet)
+		if err != nil {
+			return err
+		}
+		for _, name := range names {
+			if step, has := steps[name]; has {
+				v.Trail.Steps[name] = append(v.Trail.Steps[name], step)
+				if err := b.cite(ctx, v.Trail, step.Readings); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return b.traceOutturns(ctx, &v.Results)
+}
+
+func (b *Backtest) traceOutturns(ctx context.Context, r *publish.Results) error {
+	for i := range r.Forecasts {
+		f := &r.Forecasts[i]
+		if steps := r.Trail.Steps[f.Model]; steps == nil || f.Outturn == nil || f.Origin < steps[0].Origin {
+			continue
+		}
+		at := publish.Edition{Target: f.Target, Day: f.Outturn.Vintage}
+		if r.Trail.Outturns[at] != nil {
+			continue
+		}
+		names := b.study.Targets[slices.IndexFunc(b.study.Targets, func(t study.Definition) bool { return t.Name == f.Target })].Expr.Names()
+		view, err := asof.Read(ctx, b.snapshot, names, at.Day)
+		if err != nil {
+			return err
+		}
+		r.Trail.Outturns[at] = readings(view, names)
+		if err := b.cite(ctx, r.Trail, r.Trail.Outturns[at]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// cite adds to the trail the sources that it lacks.
+func (b *Backtest) cite(ctx context.Context, trail publish.Trail, readings []publish.Reading) error {
+	for _, reading := range readings {
+		if _, has := trail.Sources[reading.Entry]; has {
+			continue
+		}
+		e, err := b.ledger.store.Entry(ctx, reading.Entry)
+		if err != nil {
+			return err
+		}
+		trail.Sources[e.ID] = publish.Source{
+			Entry: e.ID, Kind: string(e.Kind), Address: e.Source, Note: e.Note, SHA256: hex.EncodeToString(e.PayloadHash), RecordedAt: vintages.Timestamp(e.RecordedAt),
+		}
+	}
+	return nil
+}
+
+func readings(view *asof.View, names []string) (all []publish.Reading) {
+	for _, name := range slices.Compact(slices.Sorted(slices.Values(names))) {
+		add := func(role publish.Role, releases ...vintages.Vintage) {
+			for _, v := range releases {
+				if v.Entry != 0 {
+					all = append(all, publish.Reading{Series: name, Role: role, Vintage: v.Day, Entry: v.Entry})
+				}
+			}
+		}
+		v := view.Series[name]
+		add(publish.InView, v.Release)
+		add(publish.Rebuilt, v.Rebuilt)
+		add(publish.Backcast, v.Donors...)
+	}
+	return all
+}
+
+// A tracer finds the steps of some models and combinations.
+type tracer struct {
+	*Backtest
+	models       []int // among the study's
+	combinations []*study.Combination
+}
+
+// mostTraced is how many of a combination's models are followed.
+const mostTraced = 50
+
+func (b *Backtest) tracer(names []string) tracer {
+	t, wanted := tracer{Backtest: b}, map[string]bool{}
+	for _, name := range names {
+		wanted[name] = true
+		if c := b.study.Combination(name); c != nil {
+			t.combinations = append(t.combinations, c)
+			for _, i := range c.Members[:min(len(c.Members), mostTraced)] {
+				wanted[b.study.Models[i].Name] = true
+			}
+		}
+	}
+	for i, m := range b.study.Models {
+		if wanted[m.Name] {
+			t.models = append(t.models, i)
+		}
+	}
+	return t
+}
+
+func (t tracer) steps(ctx context.Context, s sheet) (map[string]publish.Step, error) {
+	served := slices.DeleteFunc(slices.Clone(t.models), func(i int) bool { return s.entries[i].trace.received == nil })
+	keys := make([]models.Key, len(served))
+	for j, i := range served {
+		keys[j] = s.entries[i].trace.key
+	}
+	stamps, err := t.ledger.stamps(ctx, keys)
+	if err != nil {
+		return nil, err
+	}
+	steps := map[string]publish.Step{}
+	for j, i := range served {
+		m, trace, stamp := t.study.Models[i], s.entries[i].trace, stamps[j]
+		steps[m.Name] = publish.Step{
+			Origin: s.origin, Kind: m.Spec.Kind, Version: m.Spec.Version, Options: m.Spec.Options, Key: hex.EncodeToString(trace.key[:]),
+			Program: stamp.program, Computed: stamp.recordedAt, ErrorOutput: stamp.errorOutput, Inputs: trace.inputs, Readings: trace.readings,
+		}
+	}
+	for _, c := range t.combinations {
+		if step := t.combined(c, s.origin, steps); len(step.Inputs) > 0 {
+			steps[c.Name] = step
+		}
+	}
+	return steps, nil
+}
+
+func (t tracer) combined(c *study.Combination, origin series.Date, steps map[string]publish.Step) publish.Step {
+	method, _ := json.Marshal(c.Method) // which is text
+	step := publish.Step{Origin: origin, Kind: study.CombineKind, Options: fmt.Sprintf(`{"method":%s,"window":%d,"min_errors":%d}`, method, c.Window, c.MinErrors)}
+	seen := map[publish.Reading]bool{}
+	for _, i := range c.Members[:min(len(c.Members), mostTraced)] {
+		name := t.study.Models[i].Name
+		member, has := steps[name]
+		if has {
+			step.Inputs = append(step.Inputs, publish.Input{Name: name, Expression: member.Kind + " " + member.Key})
+		}
+		for _, r := range member.Readings {
+			if !seen[r] {
+				seen[r], step.Readings = true, append(step.Readings, r)
+			}
+		}
+	}
+	if more := len(c.Members) - mostTraced; more > 0 {
+		step.Inputs = append(step.Inputs, publish.Input{Name: fmt.Sprintf("+%d", more)})
+	}
+	return step
+}
+
+// A trace is what scoring notes of a forecast for its trail, so that no transform has to be worked out twice.
+type trace struct {
+	key models.Key
+	*received
+}
+
+// received is what a setup's models were given, and from which releases.
+type received struct {
+	inputs   []publish.Input
+	readings []publish.Reading
+}
+
+func (s *slot) trace() trace {
+	if s.setup.traced == nil {
+		s.setup.traced = s.setup.frame.received(slices.Concat(s.model.Set.Definitions(), s.setup.panel.used))
+	}
+	return trace{s.key, s.setup.traced}
+}
+
+func (f *frame) received(definitions []study.Definition) *received {
+	r := &received{inputs: make([]publish.Input, len(definitions))}
+	var names []string
+	for i, d := range definitions {
+		values, _ := f.eval(d) // whose error the setup has met
+		r.inputs[i] = publish.Input{Name: d.Name, Expression: d.Expr.String(), First: values.First(), Last: values.Last(), Decided: decided(f.view.Decisions(d.Expr))}
+		names = append(names, d.Expr.Names()...)
+	}
+	r.readings = readings(f.view, names)
+	return r
+}
+
+func decided(decisions []expr.Decision) string {
+	var all []string
+	for _, d := range decisions {
+		if d.Transform != "" {
+			all = append(all, "transform "+d.Transform)
+		}
+		if all = append(all, "not adjusted"); d.Adjusted {
+			all[len(all)-1] = strings.Join(strings.Fields(d.Method+" "+d.ARIMA+" "+d.Outliers+" "+d.Calendar), " ")
+		}
+		if d.Differences >= 0 {
+			all = append(all, fmt.Sprint("differences ", d.Differences))
+		}
+	}
+	return strings.Join(all, "; ")
+}
