@@ -15,6 +15,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	runner "github.com/vindima/vindima/internal/command"
+	"github.com/vindima/vindima/internal/models"
 	"github.com/vindima/vindima/internal/usage"
 	"github.com/vindima/vindima/internal/workspace"
 	"github.com/vindima/vindima/publish"
@@ -41,6 +43,8 @@ type app struct {
 	out    io.Writer
 	errOut io.Writer
 	log    *slog.Logger // nil for plain notes
+
+	allowCommands bool
 }
 
 // Main runs a command line on the given clock, and returns its exit code.
@@ -51,7 +55,11 @@ func Main(args []string, now func() time.Time) int {
 
 	a := &app{format: formatTable, now: now, out: os.Stdout, errOut: os.Stderr}
 	root, started := a.root(), false
-	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
+	root.PersistentPreRun = func(c *cobra.Command, _ []string) {
+		if started = true; a.allowCommands {
+			c.SetContext(models.AllowCommands(c.Context(), runner.Run))
+		}
+	}
 	root.SetArgs(args)
 	command, err := root.ExecuteContextC(ctx)
 	switch {
@@ -68,7 +76,7 @@ func Main(args []string, now func() time.Time) int {
 	switch {
 	case errors.Is(err, errPartial) || errors.Is(err, errAttention):
 		return exitPartial
-	case usage.Is(err):
+	case usage.Is(err) || errors.Is(err, models.ErrCommandRefused):
 		return exitUsage
 	}
 	return exitFailed
@@ -91,9 +99,11 @@ Exit codes: 0 done, 1 failed, 2 wrong usage or configuration, 3 done in part.
 	root.SetErr(a.errOut)
 	root.PersistentFlags().StringVarP(&a.dir, "directory", "C", ".", "use the workspace in `DIR`")
 	root.PersistentFlags().Func("log-format", "write notes and errors as log records in `FORMAT`, text or json", a.setLogFormat)
+	root.PersistentFlags().BoolVar(&a.allowCommands, "allow-commands", false, "let models of the kind command run their programs")
 	cobra.EnableCommandSorting = false
 	root.AddCommand(a.demoCommand(), a.initCommand(), a.fetchCommand(), a.importCommand(), a.seriesCommand(), a.showCommand(), a.revisionsCommand(), a.adjustCommand(), a.testCommand(),
 		a.fitCommand(), a.backfillCommand(), a.publishCommand(), a.runCommand(), a.serveCommand(), a.statusCommand(), a.runsCommand(),
+		a.auditCommand(), a.explainCommand(),
 		a.exportCommand(), a.backupCommand(), a.logCommand(), a.acceptCommand(), a.retractCommand())
 	return root
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -108,6 +109,9 @@ func (a *app) printFit(r fitReport) error {
 			return err
 		}
 		fmt.Fprintln(a.out)
+	}
+	for line := range strings.Lines(r.ErrorOutput) {
+		a.notef("its error output: %s", strings.TrimSpace(line))
 	}
 	return a.print(r.Forecasts)
 }

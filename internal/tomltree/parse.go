@@ -5,6 +5,7 @@ package tomltree
 import (
 	"bytes"
 	"errors"
+	"maps"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -17,10 +18,29 @@ import (
 	"github.com/vindima/vindima/internal/usage"
 )
 
+// decode allows for Windows editors, which add a byte-order mark, or save as UTF-16.
+func decode(data []byte) ([]byte, error) {
+	data, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), data)
+	return data, err
+}
+
+// Keep returns a document with only some of its root's keys, and no comments.
+func Keep(data []byte, keys ...string) ([]byte, error) {
+	data, err := decode(data)
+	if err != nil {
+		return nil, err
+	}
+	root := map[string]any{}
+	if err := toml.Unmarshal(data, &root); err != nil {
+		return nil, err
+	}
+	maps.DeleteFunc(root, func(key string, _ any) bool { return !slices.Contains(keys, key) })
+	return toml.Marshal(root)
+}
+
 // Parse returns the root table. file names the data in errors.
 func Parse(file string, data []byte) (*Node, error) {
-	// Windows editors add a byte-order mark, or save as UTF-16.
-	data, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), data)
+	data, err := decode(data)
 	if err != nil {
 		return nil, usage.Errorf("%s: %w; save it as UTF-8", file, err)
 	}
