@@ -44,8 +44,8 @@ type Score struct {
 const (
 	// suspicion is the chance that an honest model is suspected at one of a target's horizons, by either test.
 	suspicion = 0.01
-	// strongly is the correlation at which the revisions are a quarter of the errors' variance. That is more than noise in first releases should give.
-	strongly = -0.5
+	// strongly is the correlation at which the revisions are over a third of the errors' variance, which is more than noise in first releases should give.
+	strongly = -0.6
 )
 
 // Score sets each forecast against the view of its own day, the study's outturn and its benchmark. It stores nothing.

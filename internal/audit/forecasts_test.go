@@ -65,7 +65,7 @@ func TestSizeAndPowerOfTheFlagOnRevisions(t *testing.T) {
 		exact := suspected(noise, func(_, _, latest, _ float64) float64 { return latest })
 		nudged := suspected(noise, func(signal, revision, _, _ float64) float64 { return 0.5*signal + revision })
 		t.Logf("noise %t: honest %.3f, copies %.3f, exact %.3f, nudged %.3f", noise, honest, copies, exact, nudged)
-		if limit := map[bool]float64{false: 0.02, true: 0.12}[noise]; honest > limit || copies < 0.95 || exact < 1 || nudged < 0.9 {
+		if limit := map[bool]float64{false: 0.02, true: 0.05}[noise]; honest > limit || copies < 0.95 || exact < 1 || nudged < 0.9 {
 			t.Errorf("noise %t: those shares are out of bounds", noise)
 		}
 	}
