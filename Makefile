@@ -29,6 +29,7 @@ bench:
 	go test -run '^$$' -bench . -benchtime 5s -p 1 ./vintages ./internal/backtest
 	go test -run '^$$' -bench ADF -cpu 1 ./transform/unitroot
 	go test -run '^$$' -bench Automatic -benchtime 3x -cpu 1 ./transform/seasonal
+	go test -run '^$$' -bench 'Audit/^20' -benchtime 1x ./internal/audit
 	go test -run '^$$' -bench Import -benchtime 1x -timeout 30m ./cmd/vindima
 	go test -run '^$$' -bench Sweep -benchtime 1x -count 3 ./estimate/tvpvar
 

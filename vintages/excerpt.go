@@ -3,7 +3,6 @@ package vintages
 import (
 	"context"
 	"database/sql"
-	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -46,7 +45,7 @@ var excerpting = []string{
 	"INSERT INTO main.blocks SELECT * FROM whole.blocks WHERE id IN (SELECT j.value FROM main.contents c, json_each(c.blocks) j)",
 	"INSERT INTO main.releases SELECT * FROM whole.releases WHERE entry <= :head",
 	"INSERT INTO main.asides SELECT * FROM whole.asides WHERE entry <= :head",
-	"INSERT INTO main.fits SELECT * FROM whole.fits WHERE key IN (SELECT unhex(value) FROM json_each(:fits))",
+	"INSERT INTO main.fits SELECT * FROM whole.fits WHERE key IN (SELECT key FROM used)",
 	`INSERT INTO main.records SELECT * FROM whole.records
 		WHERE study = :study AND head <= :head AND (fit_key IS NULL OR fit_key IN (SELECT key FROM main.fits))`,
 	closing,
@@ -73,14 +72,9 @@ func (s *Snapshot) excerpt(ctx context.Context, path string, keep Selection) (*S
 }
 
 func (s *Snapshot) fill(ctx context.Context, excerpt *Store, keep Selection) error {
-	keys := make([]string, len(keep.Fits))
-	for i, key := range keep.Fits {
-		keys[i] = hex.EncodeToString(key)
-	}
 	names, badNames := json.Marshal(keep.Series)
-	fits, badKeys := json.Marshal(keys)
 	whole, badPath := filepath.Abs(s.store.path)
-	if err := errors.Join(badNames, badKeys, badPath); err != nil {
+	if err := errors.Join(badNames, badPath); err != nil {
 		return err
 	}
 	conn, err := excerpt.db.Conn(ctx)
@@ -89,12 +83,17 @@ func (s *Snapshot) fill(ctx context.Context, excerpt *Store, keep Selection) err
 	}
 	defer conn.Close()
 	// A plain BEGIN, unlike the pool's, takes no write lock on the store that is read.
-	if _, err := conn.ExecContext(ctx, "ATTACH ? AS whole; BEGIN", whole); err != nil {
+	if _, err := conn.ExecContext(ctx, "ATTACH ? AS whole; BEGIN; CREATE TEMP TABLE used (key BLOB)", whole); err != nil {
 		return err
 	}
-	for _, statement := range append(excerpting, "DROP TABLE wanted; COMMIT; DETACH whole") {
+	for _, key := range keep.Fits {
+		if _, err := conn.ExecContext(ctx, "INSERT INTO used VALUES (?)", key); err != nil {
+			return err
+		}
+	}
+	for _, statement := range append(excerpting, "DROP TABLE wanted; DROP TABLE used; COMMIT; DETACH whole") {
 		_, err := conn.ExecContext(ctx, statement, sql.Named("head", s.head), sql.Named("series", string(names)),
-			sql.Named("payloads", keep.Payloads), sql.Named("study", keep.Study), sql.Named("fits", string(fits)))
+			sql.Named("payloads", keep.Payloads), sql.Named("study", keep.Study))
 		if err != nil {
 			return err
 		}

@@ -159,10 +159,10 @@ func (a Auditor) open(ctx context.Context, s *study.Study, snapshot *vintages.Sn
 	if data, err := os.ReadFile(filepath.Join(a.Workspace.Out(s.Name), publish.ProvenanceFile)); err == nil {
 		sub.disowned = sub.rewind(ctx, data)
 	}
-	if sub.backtest, err = backtest.New(ctx, s, a.Workspace.Store, sub.snapshot, sub.now); err != nil {
-		return nil, err
+	if sub.backtest, err = backtest.New(ctx, s, a.Workspace.Store, sub.snapshot, sub.now); err != nil && sub.since > 0 {
+		return nil, fmt.Errorf("as of entry %d, from which the study was published, %w; if it has changed since, run `vindima publish`", sub.published.Entries, err)
 	}
-	return sub, nil
+	return sub, err
 }
 
 func (s *subject) rewind(ctx context.Context, provenance []byte) error {

@@ -17,6 +17,7 @@ import (
 
 	"github.com/vindima/vindima/internal/backtest"
 	"github.com/vindima/vindima/internal/study"
+	"github.com/vindima/vindima/internal/usage"
 	"github.com/vindima/vindima/internal/workspace"
 	"github.com/vindima/vindima/publish"
 	"github.com/vindima/vindima/vintages"
@@ -53,6 +54,9 @@ func (s *subject) tried(ctx context.Context) (backtest.Tried, error) {
 
 // Bundle packs a study as it was published: a zip of a workspace whose store is an excerpt. It returns the head of its chain.
 func (a Auditor) Bundle(ctx context.Context, s *study.Study, snapshot *vintages.Snapshot, file string) (head string, err error) {
+	if _, err := os.Stat(file); err == nil && !isBundle(file) {
+		return "", usage.Errorf("%s is there, and is no bundle; name a new file", file)
+	}
 	sub, err := a.open(ctx, s, snapshot)
 	if err != nil {
 		return "", err
@@ -92,6 +96,15 @@ func (a Auditor) Bundle(ctx context.Context, s *study.Study, snapshot *vintages.
 		}
 		return cmp.Or(addFolder(archive, "", dir), addFolder(archive, path.Join(workspace.OutFolder(""), s.Name), a.Workspace.Out(s.Name)), archive.Close())
 	})
+}
+
+func isBundle(file string) bool {
+	archive, err := zip.OpenReader(file)
+	if err != nil {
+		return false
+	}
+	defer archive.Close()
+	return screen(file, archive.File) == nil
 }
 
 func add(archive *zip.Writer, name string, write func(io.Writer) error) error {

@@ -121,7 +121,7 @@ func (s *subject) listRevision(ctx context.Context, c check, name string) error 
 
 func (s *subject) listChoices(c check) {
 	if n := len(s.study.ModelNames()); n > 1 {
-		c.say(Unproved, "hindsight: the report's winner is the best of %d models, %d of them in grids, on the very errors that it is scored on", n, len(s.study.Evaluation.Grid))
+		c.say(Unproved, "hindsight: the report's winner is the best of %d models on the very errors that it is scored on", n)
 	}
 	var commands, files []string
 	for _, m := range s.study.Models {
