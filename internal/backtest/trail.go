@@ -157,7 +157,7 @@ func (t tracer) steps(ctx context.Context, s sheet) (map[string]publish.Step, er
 	for j, i := range served {
 		m, trace, stamp := t.study.Models[i], s.entries[i].trace, stamps[j]
 		steps[m.Name] = publish.Step{
-			Origin: s.origin, Kind: m.Spec.Kind, Version: m.Spec.Version, Options: m.Spec.Options, Key: hex.EncodeToString(trace.key[:]),
+			Origin: s.origin, Kind: m.Spec.Kind, Version: m.Spec.Version, Options: m.Spec.Shown(), Key: hex.EncodeToString(trace.key[:]),
 			Program: stamp.program, Computed: stamp.recordedAt, ErrorOutput: stamp.errorOutput, Inputs: trace.inputs, Readings: trace.readings,
 		}
 	}

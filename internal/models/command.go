@@ -2,7 +2,10 @@ package models
 
 import (
 	"context"
+	"crypto/sha256"
+	"encoding/json"
 	"errors"
+	"fmt"
 
 	"github.com/vindima/vindima/estimate"
 )
@@ -25,6 +28,19 @@ func (Command) Validate() error { return nil }
 // Fit is never reached through a [Task], which asks the context for a [Runner].
 func (Command) Fit(context.Context, estimate.Problem) (estimate.Result, error) {
 	return estimate.Result{}, ErrCommandRefused
+}
+
+// Shown returns the options as a trail gives them. Since that may be public, it has the hash of each of a command's files in place of its text.
+func (s Spec) Shown() string {
+	var c Command
+	if s.Kind != CommandKind || json.Unmarshal([]byte(s.Options), &c) != nil {
+		return s.Options
+	}
+	for path, content := range c.Files {
+		c.Files[path] = fmt.Sprintf("sha256:%x", sha256.Sum256([]byte(content)))
+	}
+	options, _ := json.Marshal(c) // which came from JSON
+	return string(options)
 }
 
 // CommandOverran begins the failure of a command that ran out of time.
