@@ -14,6 +14,7 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"github.com/vindima/vindima/internal/backtest"
 	"github.com/vindima/vindima/internal/study"
@@ -108,8 +109,8 @@ func isBundle(file string) bool {
 }
 
 func add(archive *zip.Writer, name string, write func(io.Writer) error) error {
-	const firstDay = 1<<5 | 1 // 1980-01-01, so that the same study gives the same bytes
-	w, err := archive.CreateHeader(&zip.FileHeader{Name: name, Method: zip.Deflate, ModifiedDate: firstDay})
+	first := time.Date(1980, 1, 2, 0, 0, 0, 0, time.UTC) // so that the same study gives the same bytes
+	w, err := archive.CreateHeader(&zip.FileHeader{Name: name, Method: zip.Deflate, Modified: first})
 	if err != nil {
 		return err
 	}

@@ -146,12 +146,12 @@ func (r rig) run() {
 }
 
 // tamper edits the database as anyone with the file could.
-func (r rig) tamper(statements string, args ...any) {
+func (r rig) tamper(statements string) {
 	db := testkit.Must(sql.Open("sqlite3", workspace.StorePath(r.dir)+"?_synchronous=OFF"))
 	defer db.Close()
 	var drops string
 	r.must(db.QueryRow("SELECT coalesce(group_concat('DROP TRIGGER ' || name, ';'), '') FROM sqlite_schema WHERE type = 'trigger' AND name <> 'excerpt'").Scan(&drops))
-	testkit.Must(db.Exec(drops+";"+statements, args...))
+	testkit.Must(db.Exec(drops+";"+statements))
 }
 
 // A record is an audit's findings, a line each.

@@ -146,7 +146,7 @@ func firstCell(got, want []byte, rounded bool) string {
 			header = right
 		}
 		for j, cell := range row {
-			if cell != right[j] && !(rounded && near(cell, right[j])) {
+			if cell != right[j] && (!rounded || !near(cell, right[j])) {
 				return fmt.Sprintf(":%d: %s is %q, where the store gives %q, in the row %s", line, header[j], cell, right[j], label(right))
 			}
 		}
