@@ -33,6 +33,7 @@ type Results struct {
 	Fits             []Fit
 	Provenance       Provenance
 	Trail            Trail
+	Indices          []CoincidentIndex
 }
 
 // Languages returns those that pages and typeset tables can be in.
