@@ -56,7 +56,8 @@ type link struct {
 
 // readLinks returns the releases of an entry in the chain's order, once check has passed each.
 func readLinks(ctx context.Context, q querier, e Entry, check func(link) error) ([]link, error) {
-	return collect(ctx, q, func(rows *sql.Rows) (l link, err error) {
+	// The driver would start a goroutine for each row to watch for an interrupt, which costs more than the row.
+	return collect(context.WithoutCancel(ctx), q, func(rows *sql.Rows) (l link, err error) {
 		if l.Vintage, err = scanVintage(rows, &l.name, &l.hash); err != nil {
 			return l, err
 		}

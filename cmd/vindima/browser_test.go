@@ -132,6 +132,11 @@ func TestTheDemosReportInABrowser(t *testing.T) {
 	if width := script[int](ctx, `document.documentElement.scrollWidth`); width > 360 {
 		t.Errorf("on a phone the page is %d pixels wide", width)
 	}
+	trail := script[string](ctx, `[...document.querySelectorAll('td a[href*="of-ar-"]')].filter(a => a.checkVisibility())[1].href`)
+	testkit.Must(0, chromedp.Do(ctx, chromedp.Navigate(trail)))
+	if title := script[string](ctx, `document.querySelector(":target h2").textContent`); title != "gdp, horizon 2: errors" {
+		t.Errorf("the cell leads to %q", title)
+	}
 }
 
 func TestTitlesStayTextInABrowser(t *testing.T) {

@@ -13,6 +13,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"sync"
 	"syscall"
@@ -66,12 +67,18 @@ models.var = { kind = "var", grid = { lags = [1, 2, 3, 4], window = [`+strings.J
 	return dir
 }
 
+var headOfChain = regexp.MustCompile(`at entry \d+: [0-9a-f]{64}`)
+
 // published returns everything under out/, hidden or not, but the index. That is replaced by itself, after the studies.
+// The chain holds times and so differs between workspaces: its head is left out, and of the files that cite its entries only the end is kept.
 func published(dir string) map[string]string {
 	files, out := map[string]string{}, os.DirFS(filepath.Join(dir, "out"))
 	_ = fs.WalkDir(out, ".", func(path string, entry fs.DirEntry, err error) error { // there may be no such folder
 		if err == nil && !entry.IsDir() && path != "index.html" {
-			files[path] = string(testkit.Must(fs.ReadFile(out, path)))
+			text := headOfChain.ReplaceAllString(string(testkit.Must(fs.ReadFile(out, path))), "")
+			if files[path] = text; strings.Contains(path, "/trail/") || strings.HasSuffix(path, "/provenance.json") {
+				files[path] = text[max(0, len(text)-8):]
+			}
 		}
 		return err
 	})

@@ -59,6 +59,7 @@ func TestCheckValuesOfSampleFiles(t *testing.T) {
 			for _, check := range c.checks {
 				checkShown(t, dir, strings.Split(check, "|"))
 			}
+			vindima(t, dir, "audit")
 		})
 	}
 }
@@ -145,4 +146,5 @@ func TestFromAnEmptyFolderToErrorTables(t *testing.T) {
 	if again := vindima(t, dir, "run"); !strings.Contains(again, "No news.") || !strings.Contains(again, "computed 0 fits") {
 		t.Errorf("a second run printed:\n%s", again)
 	}
+	vindima(t, dir, "audit", "--sample", "1")
 }
