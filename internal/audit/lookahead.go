@@ -32,9 +32,14 @@ func (s *subject) checkLookAhead(ctx context.Context, c check) error {
 // lookAhead compares the forecasts that a pipeline made from the store with those that it makes from a scrambled copy.
 // It takes the origins from the newest back, so that one copy serves them all as more and more of it is scrambled.
 func (s *subject) lookAhead(ctx context.Context, c check, made []evaluate.Forecast, run pipeline) error {
-	byOrigin, compared := map[series.Date][]*evaluate.Forecast{}, 0
+	byOrigin, compared, exempt := map[series.Date][]*evaluate.Forecast{}, 0, map[string]bool{}
+	for _, d := range declarations(s.study) {
+		for _, model := range d.models {
+			exempt[model] = exempt[model] || d.seesAhead
+		}
+	}
 	for i := range made {
-		if _, sampled := slices.BinarySearch(s.sampled, made[i].Origin); sampled {
+		if _, sampled := slices.BinarySearch(s.sampled, made[i].Origin); sampled && !exempt[made[i].Model] {
 			byOrigin[made[i].Origin], compared = append(byOrigin[made[i].Origin], &made[i]), compared+1
 		}
 	}
@@ -52,6 +57,7 @@ func (s *subject) lookAhead(ctx context.Context, c check, made []evaluate.Foreca
 			if err != nil {
 				return fmt.Errorf("on the copy for %s: %w", origin, err)
 			}
+			blind.Forecasts = slices.DeleteFunc(blind.Forecasts, func(f evaluate.Forecast) bool { return exempt[f.Model] })
 			faults = append(faults, leaks(origin, byOrigin[origin], blind)...)
 		}
 		c.conclude(faults, fmt.Sprintf("%d forecasts from %d origins%s stay the same when every value published after the origin is scrambled",

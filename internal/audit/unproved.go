@@ -6,7 +6,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/vindima/vindima/internal/models"
 	"github.com/vindima/vindima/series"
 	"github.com/vindima/vindima/vintages"
 )
@@ -123,19 +122,9 @@ func (s *subject) listChoices(c check) {
 	if n := len(s.study.ModelNames()); n > 1 {
 		c.say(Unproved, "hindsight: the report's winner is the best of %d models on the very errors that it is scored on", n)
 	}
-	var commands, files []string
-	for _, m := range s.study.Models {
-		if m.Spec.Kind == models.CommandKind {
-			commands = append(commands, m.Name)
+	for _, d := range declarations(s.study) {
+		if len(d.models) > 0 {
+			c.say(Unproved, "%s: %s", d.what, some(d.models))
 		}
-		if len(m.Set.Given) > 0 && m.Set.Given[0].Rows != nil {
-			files = append(files, m.Name)
-		}
-	}
-	if len(commands) > 0 {
-		c.say(Unproved, "commands are given only the as-of data, but nothing stops a script from holding or reading more: %s", some(commands))
-	}
-	if len(files) > 0 {
-		c.say(Unproved, "forecasts whose dates a file only asserts: %s", some(files))
 	}
 }

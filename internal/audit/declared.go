@@ -1,0 +1,35 @@
+package audit
+
+import (
+	"github.com/vindima/vindima/internal/models"
+	"github.com/vindima/vindima/internal/study"
+)
+
+// A declaration is something that a study says of some models, and that puts them beyond the checks.
+type declaration struct {
+	what   string
+	models []string
+	// seesAhead is set if they are meant to, and their results are marked so. The check of look-ahead passes over them.
+	seesAhead bool
+}
+
+func declarations(s *study.Study) []declaration {
+	where := func(holds func(*study.Model) bool) (names []string) {
+		for _, m := range s.Models {
+			if holds(m) {
+				names = append(names, m.Name)
+			}
+		}
+		return names
+	}
+	return []declaration{
+		{
+			what:   "commands are given only the as-of data, but nothing stops a script from holding or reading more",
+			models: where(func(m *study.Model) bool { return m.Spec.Kind == models.CommandKind }),
+		},
+		{
+			what:   "forecasts whose dates a file only asserts",
+			models: where(func(m *study.Model) bool { return len(m.Set.Given) > 0 && m.Set.Given[0].Rows != nil }),
+		},
+	}
+}
