@@ -151,7 +151,7 @@ func (r rig) tamper(statements string) {
 	defer db.Close()
 	var drops string
 	r.must(db.QueryRow("SELECT coalesce(group_concat('DROP TRIGGER ' || name, ';'), '') FROM sqlite_schema WHERE type = 'trigger' AND name <> 'excerpt'").Scan(&drops))
-	testkit.Must(db.Exec(drops+";"+statements))
+	testkit.Must(db.Exec(drops + ";" + statements))
 }
 
 // A record is an audit's findings, a line each.

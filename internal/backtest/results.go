@@ -41,6 +41,9 @@ func (b *Backtest) results(ctx context.Context, review *Review, jobs int) (r pub
 	settings := b.study.Evaluation.Settings
 	settings.Later = b.study.Evaluation.Later.String()
 	r.Accuracy, r.Assessment = evaluate.Assess(b.study.Contests(), r.Forecasts, settings)
+	if err := b.news(ctx, &r, sheets, jobs); err != nil {
+		return r, err
+	}
 	if err := s.describe(ctx, &r, sheets); err != nil {
 		return r, err
 	}

@@ -144,10 +144,10 @@ func (b *Backtest) tracer(names []string) tracer {
 }
 
 func (t tracer) steps(ctx context.Context, s sheet) (map[string]publish.Step, error) {
-	served := slices.DeleteFunc(slices.Clone(t.models), func(i int) bool { return s.entries[i].trace.received == nil })
+	served := slices.DeleteFunc(slices.Clone(t.models), func(i int) bool { return s.entries[i].received == nil })
 	keys := make([]models.Key, len(served))
 	for j, i := range served {
-		keys[j] = s.entries[i].trace.key
+		keys[j] = s.entries[i].key
 	}
 	stamps, err := t.ledger.stamps(ctx, keys)
 	if err != nil {
@@ -155,10 +155,10 @@ func (t tracer) steps(ctx context.Context, s sheet) (map[string]publish.Step, er
 	}
 	steps := map[string]publish.Step{}
 	for j, i := range served {
-		m, trace, stamp := t.study.Models[i], s.entries[i].trace, stamps[j]
+		m, e, stamp := t.study.Models[i], &s.entries[i], stamps[j]
 		steps[m.Name] = publish.Step{
-			Origin: s.origin, Kind: m.Spec.Kind, Version: m.Spec.Version, Options: m.Spec.Shown(), Key: hex.EncodeToString(trace.key[:]),
-			Program: stamp.program, Computed: stamp.recordedAt, ErrorOutput: stamp.errorOutput, Inputs: trace.inputs, Readings: trace.readings,
+			Origin: s.origin, Kind: m.Spec.Kind, Version: m.Spec.Version, Options: m.Spec.Shown(), Key: hex.EncodeToString(e.key[:]),
+			Program: stamp.program, Computed: stamp.recordedAt, ErrorOutput: stamp.errorOutput, Inputs: e.received.inputs, Readings: e.received.readings,
 		}
 	}
 	for _, c := range t.combinations {
@@ -191,23 +191,17 @@ func (t tracer) combined(c *study.Combination, origin series.Date, steps map[str
 	return step
 }
 
-// A trace is what scoring notes of a forecast for its trail, so that no transform has to be worked out twice.
-type trace struct {
-	key models.Key
-	*received
-}
-
-// received is what a setup's models were given, and from which releases.
+// received is what a setup's models were given, and from which releases. Scoring notes it, so that no transform has to be worked out twice.
 type received struct {
 	inputs   []publish.Input
 	readings []publish.Reading
 }
 
-func (s *slot) trace() trace {
+func (s *slot) received() *received {
 	if s.setup.traced == nil {
 		s.setup.traced = s.setup.frame.received(slices.Concat(s.model.Set.Definitions(), s.setup.panel.used))
 	}
-	return trace{s.key, s.setup.traced}
+	return s.setup.traced
 }
 
 func (f *frame) received(definitions []study.Definition) *received {

@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -40,7 +41,11 @@ Ready-made studies: ` + strings.Join(workspace.ReadyMade(), ", "),
 			switch {
 			case len(names) > 0:
 				served := slices.DeleteFunc(slices.Clone(kit.Catalogue), func(e workspace.Entry) bool { return e.Source == "" })
-				a.notef("Next: `vindima run` fetches %s and runs the study. For true past vintages, `vindima import FILE`.", strings.Join(served.Names(), ", "))
+				what := strings.Join(served.Names(), ", ")
+				if len(served) > 30 {
+					what = strconv.Itoa(len(served)) + " series"
+				}
+				a.notef("Next: `vindima run` fetches %s and runs the study. For true past vintages, `vindima import FILE`.", what)
 				if rest := len(kit.Catalogue) - len(served); rest > 0 {
 					a.notef("Series in series.csv that have no source, and must be imported: %d.", rest)
 				}
