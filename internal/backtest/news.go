@@ -71,8 +71,9 @@ func (b *Backtest) turns(sheets []sheet, i int) (all []*turn) {
 	return all
 }
 
-// news says why the forecasts changed from origin to origin. It works out and stores the stories that are not stored yet.
-func (b *Backtest) news(ctx context.Context, r *publish.Results, sheets []sheet, jobs int) error {
+// news says why the forecasts changed from origin to origin. It works out and stores the stories that are not stored yet
+// or, afresh, works them all out and stores none.
+func (b *Backtest) news(ctx context.Context, r *publish.Results, sheets []sheet, jobs int, afresh bool) (err error) {
 	var turns []*turn
 	for _, i := range b.explained(r.Assessment.Standings) {
 		turns = append(turns, b.turns(sheets, i)...)
@@ -81,7 +82,9 @@ func (b *Backtest) news(ctx context.Context, r *publish.Results, sheets []sheet,
 	for i, t := range turns {
 		stored[i] = slot{key: t.key, setup: &setup{}}
 	}
-	err := b.ledger.load(ctx, stored, withDetails)
+	if !afresh {
+		err = b.ledger.load(ctx, stored, withDetails)
+	}
 	for i := 0; i < len(turns) && err == nil; i++ {
 		if t := turns[i]; stored[i].outcome != nil {
 			t.story, err = stored[i].outcome.ReadStory()
@@ -111,7 +114,7 @@ func (b *Backtest) news(ctx context.Context, r *publish.Results, sheets []sheet,
 			fits = append(fits, fit{t.key, models.NewsSpec, outcome})
 		}
 	}
-	if len(fits) == 0 {
+	if len(fits) == 0 || afresh {
 		return nil
 	}
 	return b.ledger.save(ctx, b.now(), fits, nil)

@@ -14,15 +14,20 @@ type Review struct {
 	publish.Results
 	scoring scoring
 	sheets  []sheet
+	afresh  bool
 }
 
-// Review is [Backtest.Results] for a caller that will look into them.
-func (b *Backtest) Review(ctx context.Context, jobs int) (v *Review, err error) {
-	v = &Review{}
+// Review is [Backtest.Results] for a caller that will look into them. It takes nothing from the store but releases, fits and records, and stores nothing.
+func (b *Backtest) Review(ctx context.Context, jobs int) (*Review, error) {
+	v := &Review{afresh: true}
+	return v, v.fill(ctx, b, jobs)
+}
+
+func (v *Review) fill(ctx context.Context, b *Backtest, jobs int) (err error) {
 	if v.Results, err = b.results(ctx, v, jobs); err != nil {
-		return v, err
+		return err
 	}
-	return v, v.vouch(ctx)
+	return v.vouch(ctx)
 }
 
 // Rerun returns the forecasts and failures at one origin, with the views taken from another snapshot that has the

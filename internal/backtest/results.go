@@ -13,7 +13,8 @@ import (
 
 // Results scores the stored fits, on that many goroutines. A fit that is not stored counts as a failure.
 func (b *Backtest) Results(ctx context.Context, jobs int) (publish.Results, error) {
-	review, err := b.Review(ctx, jobs)
+	var review Review
+	err := review.fill(ctx, b, jobs)
 	return review.Results, err
 }
 
@@ -41,7 +42,7 @@ func (b *Backtest) results(ctx context.Context, review *Review, jobs int) (r pub
 	settings := b.study.Evaluation.Settings
 	settings.Later = b.study.Evaluation.Later.String()
 	r.Accuracy, r.Assessment = evaluate.Assess(b.study.Contests(), r.Forecasts, settings)
-	if err := b.news(ctx, &r, sheets, jobs); err != nil {
+	if err := b.news(ctx, &r, sheets, jobs, review.afresh); err != nil {
 		return r, err
 	}
 	if err := s.describe(ctx, &r, sheets); err != nil {

@@ -21,7 +21,6 @@ var portuguese = map[string]string{
 	"in view":                           "vigente",
 	"cut by its delay":                  "cortada pela defasagem",
 	"back-cast from":                    "base da retropolação",
-	"Releases":                          "Divulgações",
 	"Vintage":                           "Safra",
 	"Role":                              "Papel",
 	"Entry":                             "Registro",
