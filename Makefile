@@ -36,6 +36,12 @@ bench:
 	go test -run '^$$' -bench Start -benchtime 10x -cpu 1 ./estimate/coincident
 	go test -run '^$$' -bench Width -cpu 1 ./internal/statespace
 
+# The VARMAX's convergence at the paper's size, and its speed against the peers that are installed.
+.PHONY: varmax
+varmax:
+	go test -run '^$$' -bench PapersSize -benchtime 1x -cpu 1 ./estimate/varmax/internal/mle
+	go test -run '^$$' -bench . -benchtime 20x -cpu 1 -timeout 30m ./estimate/varmax
+
 clean:
 	rm -rf bin vindima-demo
 

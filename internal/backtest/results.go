@@ -42,6 +42,7 @@ func (b *Backtest) results(ctx context.Context, review *Review, jobs int) (r pub
 	settings := b.study.Evaluation.Settings
 	settings.Later = b.study.Evaluation.Later.String()
 	r.Accuracy, r.Assessment = evaluate.Assess(b.study.Contests(), r.Forecasts, settings)
+	r.Maintenance = b.study.Maintenance.Assess(b.study.Contests(), r.Forecasts)
 	if err := b.news(ctx, &r, sheets, jobs, review.afresh); err != nil {
 		return r, err
 	}
@@ -56,6 +57,7 @@ func (b *Backtest) collate(sheets []sheet, names []string) publish.Results {
 	r := publish.Results{
 		Study: b.study.Name, Title: b.study.Title, Benchmark: b.study.Benchmark, Simulated: b.study.Simulated, Language: b.study.Language,
 		DensityBenchmark: cmp.Or(b.study.Evaluation.DensityBenchmark, b.study.Benchmark), Outturn: b.study.Outturn.String(),
+		Conditional: b.study.Conditional(),
 	}
 	total, width := 0, len(b.study.Horizons)
 	var served []sheet

@@ -20,6 +20,7 @@ var parts = []part{
 	macro,
 	nowcast,
 	retail,
+	reserves,
 }
 
 // Studies returns the ready-made studies that the demo runs.

@@ -6,7 +6,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/vindima/vindima/estimate"
@@ -56,13 +55,10 @@ func (t Task) Run(ctx context.Context, shared *estimate.Shared) (Outcome, error)
 	if err != nil {
 		return Outcome{}, err
 	}
-	problem := estimate.Problem{
-		Variables: t.Inputs.variables, Steps: t.Inputs.steps, Panel: t.Inputs.panel, Rand: rand.New(rand.NewChaCha8(t.Key())), Shared: shared,
-	}
 	if command, is := model.(*Command); is {
-		return command.run(ctx, problem)
+		return command.run(ctx, t.problem(shared))
 	}
-	outcome, err := attempt(ctx, model, problem)
+	outcome, err := attempt(ctx, model, t.problem(shared))
 	if err != nil {
 		return Outcome{Failure: err.Error()}, ctx.Err()
 	}
