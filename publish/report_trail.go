@@ -148,7 +148,7 @@ func (t tracing) inputs() typeset.Table {
 func (t tracing) releases() typeset.Table {
 	var rows [][]typeset.Entry
 	p := t.report
-	roles := map[Role]string{InView: p.Word("in view"), Rebuilt: p.Word("cut by its delay"), Backcast: p.Word("back-cast from")}
+	roles := map[Role]string{InView: p.Word("in view"), Rebuilt: p.Word("cut by its delay"), Backcast: p.Word("back-cast from"), Actual: p.Word("from beyond the origin")}
 	for _, s := range t.steps {
 		for i, group := range groups(s.Readings, func(r Reading) string { return fmt.Sprint(r.Entry, r.Vintage, r.Role) }) {
 			var names []string

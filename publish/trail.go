@@ -72,6 +72,7 @@ const (
 	InView   Role = "in view"
 	Rebuilt  Role = "cut by its delay"
 	Backcast Role = "back-cast from"
+	Actual   Role = "from beyond the origin"
 )
 
 // A Source is the bytes that one entry of the store was read from.

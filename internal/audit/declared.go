@@ -1,6 +1,9 @@
 package audit
 
 import (
+	"maps"
+	"slices"
+
 	"github.com/vindima/vindima/internal/models"
 	"github.com/vindima/vindima/internal/study"
 )
@@ -30,6 +33,16 @@ func declarations(s *study.Study) []declaration {
 		{
 			what:   "forecasts whose dates a file only asserts",
 			models: where(func(m *study.Model) bool { return len(m.Set.Given) > 0 && m.Set.Given[0].Rows != nil }),
+		},
+		{
+			what:   "conditional on regressors' actual later values, and so no true forecasts, and not checked for look-ahead",
+			models: slices.Sorted(maps.Keys(s.Conditional())), seesAhead: true,
+		},
+		{
+			what: "scenarios that are written in the study, and so have no date",
+			models: where(func(m *study.Model) bool {
+				return slices.ContainsFunc(m.Set.Regressors, func(r study.Regressor) bool { return r.Written.Len() > 0 })
+			}),
 		},
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/vindima/vindima/estimate/varmax"
 	"github.com/vindima/vindima/internal/asof"
 	"github.com/vindima/vindima/internal/models"
 	"github.com/vindima/vindima/internal/study"
@@ -200,6 +201,15 @@ type received struct {
 func (s *slot) received() *received {
 	if s.setup.traced == nil {
 		s.setup.traced = s.setup.frame.received(slices.Concat(s.model.Set.Definitions(), s.setup.panel.used))
+		for _, r := range s.model.Set.Regressors {
+			if r.Future != varmax.Actual {
+				continue
+			}
+			for _, reading := range readings(s.setup.frame.hindsight, r.Expr.Names()) {
+				reading.Role = publish.Actual
+				s.setup.traced.readings = append(s.setup.traced.readings, reading)
+			}
+		}
 	}
 	return s.setup.traced
 }

@@ -4,7 +4,7 @@ import "slices"
 
 // Definitions returns the expressions whose values the set's models are given, its panel aside.
 func (s *Set) Definitions() []Definition {
-	all := slices.Clone(s.Variables)
+	all := slices.Clone(s.required())
 	for _, given := range s.Given {
 		if given.Series.Expr != nil {
 			all = append(all, given.Series)

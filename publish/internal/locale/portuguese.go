@@ -18,6 +18,7 @@ var portuguese = map[string]string{
 	"Inputs as of %s":                   "Insumos em %s",
 	"Input":                             "Insumo",
 	"First period":                      "Primeiro período",
+	"from beyond the origin":            "posterior à origem",
 	"in view":                           "vigente",
 	"cut by its delay":                  "cortada pela defasagem",
 	"back-cast from":                    "base da retropolação",
