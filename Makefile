@@ -1,7 +1,7 @@
 GOLANGCI_VERSION := v2.15.0
 GOLANGCI := bin/golangci-lint-$(GOLANGCI_VERSION)
 
-.PHONY: build demo test lint bench fuzz clean
+.PHONY: build demo audit test lint bench fuzz clean
 
 build:
 	go build -o bin/vindima ./cmd/vindima
@@ -9,6 +9,10 @@ build:
 # The demo's folder is made afresh only by `make clean`, so a second run shows that nothing is recomputed.
 demo: build
 	bin/vindima demo vindima-demo
+
+# Every study of the demo, checked in full.
+audit: demo
+	bin/vindima -C vindima-demo audit --all
 
 # -count=1 because go test cannot see that the binary built by cmd/vindima's tests has changed, and would repeat a cached result.
 test:

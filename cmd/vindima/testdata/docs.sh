@@ -9,12 +9,15 @@ prepare() {
 	fi
 	ln -s "$DATA"/*.csv "$DATA"/as-saved/*.xls .
 	case $PAGE in
-	importing | seasonal | sources | tests)
+	audit | importing | seasonal | sources | tests)
 		vindima init gdp-inflation-selic
 		vindima import gdp_vintages.csv
 		vindima import prices_rates.csv --only ipca,selic_annual
 		;;
 	esac
+	if [ "$PAGE" = audit ]; then # which scores its study many times over
+		perl -0pi -e 's/^log_score_benchmark.*//m; s/^# Borges.*//ms' studies/*.toml
+	fi
 }
 
 # shorten leaves the studies a few origins and short chains. The docs give the results of the full ones.
