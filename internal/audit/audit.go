@@ -161,8 +161,10 @@ func (a Auditor) open(ctx context.Context, s *study.Study, snapshot *vintages.Sn
 	}
 	if sub.backtest, err = backtest.New(ctx, s, a.Workspace.Store, sub.snapshot, sub.now); err != nil && sub.since > 0 {
 		return nil, fmt.Errorf("as of entry %d, from which the study was published, %w; if it has changed since, run `vindima publish`", sub.published.Entries, err)
+	} else if err != nil {
+		return nil, err
 	}
-	return sub, err
+	return sub, nil
 }
 
 func (s *subject) rewind(ctx context.Context, provenance []byte) error {
