@@ -122,6 +122,9 @@ func (b *Backtest) dispatch(ctx context.Context, origins []series.Date, options 
 			if !s.needsFit(!b.attempted[s.key] && (options.RetryFailed || s.mayPass(options.Limit))) {
 				continue
 			}
+			if s.model.Spec.Kind == models.CommandKind && !models.CommandsAllowed(ctx) { // wherever it would be run
+				return fmt.Errorf("%s: %w", s.model.Name, models.ErrCommandRefused)
+			}
 			if s.outcome = nil; !handedOut[s.key] {
 				handedOut[s.key], missing = true, append(missing, job{s.task(), s.key, shared})
 			}
