@@ -43,8 +43,6 @@ type app struct {
 	out    io.Writer
 	errOut io.Writer
 	log    *slog.Logger // nil for plain notes
-
-	allowCommands bool
 }
 
 // Main runs a command line on the given clock, and returns its exit code.
@@ -56,7 +54,8 @@ func Main(args []string, now func() time.Time) int {
 	a := &app{format: formatTable, now: now, out: os.Stdout, errOut: os.Stderr}
 	root, started := a.root(), false
 	root.PersistentPreRun = func(c *cobra.Command, _ []string) {
-		if started = true; a.allowCommands {
+		started = true
+		if allowed, _ := c.Flags().GetBool("allow-commands"); allowed { // which a command may word its own way
 			c.SetContext(models.AllowCommands(c.Context(), runner.Run))
 		}
 	}
@@ -99,7 +98,7 @@ Exit codes: 0 done, 1 failed, 2 wrong usage or configuration, 3 done in part.
 	root.SetErr(a.errOut)
 	root.PersistentFlags().StringVarP(&a.dir, "directory", "C", ".", "use the workspace in `DIR`")
 	root.PersistentFlags().Func("log-format", "write notes and errors as log records in `FORMAT`, text or json", a.setLogFormat)
-	root.PersistentFlags().BoolVar(&a.allowCommands, "allow-commands", false, "let models of the kind command run their programs")
+	root.PersistentFlags().Bool("allow-commands", false, "let models of the kind command run their programs")
 	cobra.EnableCommandSorting = false
 	root.AddCommand(a.demoCommand(), a.initCommand(), a.fetchCommand(), a.importCommand(), a.seriesCommand(), a.showCommand(), a.revisionsCommand(), a.adjustCommand(), a.testCommand(),
 		a.fitCommand(), a.backfillCommand(), a.publishCommand(), a.runCommand(), a.serveCommand(), a.statusCommand(), a.runsCommand(),
