@@ -1,7 +1,7 @@
 GOLANGCI_VERSION := v2.15.0
 GOLANGCI := bin/golangci-lint-$(GOLANGCI_VERSION)
 
-.PHONY: build install dist demo test lint bench scale cores fuzz clean
+.PHONY: build install dist demo audit test lint bench scale cores fuzz clean
 
 build:
 	go build -o bin/vindima ./cmd/vindima
@@ -20,6 +20,10 @@ dist:
 # The demo's folder is made afresh only by `make clean`, so a second run shows that nothing is recomputed.
 demo: build
 	bin/vindima demo vindima-demo
+
+# Every study of the demo, checked in full.
+audit: demo
+	bin/vindima -C vindima-demo audit --all
 
 # -count=1 because go test cannot see that the binary built by cmd/vindima's tests has changed, and would repeat a cached result.
 test:
@@ -41,6 +45,7 @@ bench:
 	go test -run '^$$' -bench . -benchtime 5s -p 1 ./vintages ./internal/backtest
 	go test -run '^$$' -bench ADF -cpu 1 ./transform/unitroot
 	go test -run '^$$' -bench Automatic -benchtime 3x -cpu 1 ./transform/seasonal
+	go test -run '^$$' -bench 'Audit/^20' -benchtime 1x ./internal/audit
 	go test -run '^$$' -bench Import -benchtime 1x -timeout 30m ./cmd/vindima
 	go test -run '^$$' -bench Sweep -benchtime 1x -count 3 ./estimate/tvpvar ./estimate/favar
 	go test -run '^$$' -bench Credit -benchtime 1x -timeout 30m ./cmd/vindima

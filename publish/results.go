@@ -34,6 +34,8 @@ type Results struct {
 	Assessment       evaluate.Assessment
 	Targets          []Target
 	Fits             []Fit
+	Provenance       Provenance
+	Trail            Trail
 	Indices          []CoincidentIndex
 }
 

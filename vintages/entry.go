@@ -7,6 +7,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"math"
 	"strconv"
 	"time"
 )
@@ -55,7 +56,8 @@ type link struct {
 
 // readLinks returns the releases of an entry in the chain's order, once check has passed each.
 func readLinks(ctx context.Context, q querier, e Entry, check func(link) error) ([]link, error) {
-	return collect(ctx, q, func(rows *sql.Rows) (l link, err error) {
+	// The driver would start a goroutine for each row to watch for an interrupt, which costs more than the row.
+	return collect(context.WithoutCancel(ctx), q, func(rows *sql.Rows) (l link, err error) {
 		if l.Vintage, err = scanVintage(rows, &l.name, &l.hash); err != nil {
 			return l, err
 		}
@@ -128,6 +130,20 @@ func readEntry(ctx context.Context, q querier, id int64) (Entry, error) {
 func (s *Store) Entries(ctx context.Context) ([]Entry, error) {
 	entries, err := readEntries(ctx, s.db, "")
 	return entries, s.explain(err)
+}
+
+// Chain gives f the entries up to the head, oldest first and some at a time, so that they need not all be in memory.
+func (s *Store) Chain(ctx context.Context, head int64, f func([]Entry) error) error {
+	for after := int64(math.MinInt64); ; {
+		page, err := readEntries(ctx, s.db, "WHERE e.id IN (SELECT id FROM entries WHERE id > ? AND id <= ? ORDER BY id LIMIT 4096)", after, head)
+		if err != nil || len(page) == 0 {
+			return s.explain(err)
+		}
+		if err := f(page); err != nil {
+			return err
+		}
+		after = page[len(page)-1].ID
+	}
 }
 
 func readEntries(ctx context.Context, q querier, where string, args ...any) ([]Entry, error) {

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/vindima/vindima/internal/asof"
 	"github.com/vindima/vindima/internal/models"
 	"github.com/vindima/vindima/internal/study"
 	"github.com/vindima/vindima/series"
@@ -24,6 +25,7 @@ type Backtest struct {
 	reads     []string // and those of their panels
 	hindsight []string // those that a conditional model reads beyond the origin
 	snapshot  *vintages.Snapshot
+	lens      Lens
 	ledger    ledger
 	now       func() time.Time
 	today     series.Date
@@ -42,7 +44,7 @@ func New(ctx context.Context, s *study.Study, store *vintages.Store, snapshot *v
 		return nil, fmt.Errorf("the store has no vintage of %s; add it with `vindima fetch` or `vindima import FILE`", strings.Join(missing, ", "))
 	}
 	return &Backtest{
-		study: s, inputs: s.Inputs(), reads: s.Reads(), hindsight: s.Hindsight(), snapshot: snapshot, ledger: ledger{store, s.Name}, now: now, today: series.DateOf(now()), attempted: map[models.Key]bool{},
+		study: s, inputs: s.Inputs(), reads: s.Reads(), hindsight: s.Hindsight(), snapshot: snapshot, lens: asof.Read, ledger: ledger{store, s.Name}, now: now, today: series.DateOf(now()), attempted: map[models.Key]bool{},
 	}, nil
 }
 

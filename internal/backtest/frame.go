@@ -35,6 +35,7 @@ type setup struct {
 	failure error // why no model can be fitted; the fields below are then unset
 	inputs  *models.Inputs
 	aims    []aim
+	traced  *received
 }
 
 // An aim is one target that a setup reaches.
@@ -60,7 +61,7 @@ func (e *emptyError) Error() string {
 }
 
 func (b *Backtest) frame(ctx context.Context, snapshot *vintages.Snapshot, origin series.Date) (*frame, error) {
-	view, err := asof.Read(ctx, snapshot, b.reads, origin)
+	view, err := b.lens(ctx, snapshot, b.reads, origin)
 	f := &frame{study: b.study, origin: origin, view: view, setups: map[*study.Set]*setup{}}
 	if err == nil && len(b.hindsight) > 0 {
 		f.hindsight, err = asof.Read(ctx, snapshot, b.hindsight, max(origin, b.today))

@@ -12,7 +12,7 @@ type Queue interface {
 	// Compute returns when the jobs' channel is closed and each has been reported done, once.
 	Compute(context.Context, Handout) error
 	// Tidy is called when all that was reported has been stored.
-	Tidy(context.Context, Stored)
+	Tidy(context.Context, Held)
 }
 
 // A Handout is one backfill's work for a [Queue].
@@ -21,11 +21,11 @@ type Handout struct {
 	Limit time.Duration // on each fit; 0 for none
 	// Done is given a job's outcome and the build that computed it, or "" if none did.
 	Done   func(job Job, outcome models.Outcome, program string)
-	Stored Stored
+	Stored Held
 }
 
-// Stored reports whether the store is known to have a fit under the key.
-type Stored func(ctx context.Context, key []byte) bool
+// Held reports whether the store is known to have a fit under the key.
+type Held func(ctx context.Context, key []byte) bool
 
 // GivenUp begins the failure of a fit that no worker could finish. Every run tries it again.
 const GivenUp = "the queue gave the fit up"

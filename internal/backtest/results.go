@@ -12,7 +12,13 @@ import (
 )
 
 // Results scores the stored fits, on that many goroutines. A fit that is not stored counts as a failure.
-func (b *Backtest) Results(ctx context.Context, jobs int) (r publish.Results, err error) {
+func (b *Backtest) Results(ctx context.Context, jobs int) (publish.Results, error) {
+	var review Review
+	err := review.fill(ctx, b, jobs)
+	return review.Results, err
+}
+
+func (b *Backtest) results(ctx context.Context, review *Review, jobs int) (r publish.Results, err error) {
 	origins, err := b.origins(ctx)
 	if err != nil {
 		return r, err
@@ -25,6 +31,7 @@ func (b *Backtest) Results(ctx context.Context, jobs int) (r publish.Results, er
 	if err != nil {
 		return r, err
 	}
+	review.scoring, review.sheets = s, sheets
 	r = b.collate(sheets, b.study.ModelNames())
 	if err := nothingServed(len(origins)-len(r.Skipped), r.Skipped); err != nil {
 		return r, err
@@ -36,7 +43,7 @@ func (b *Backtest) Results(ctx context.Context, jobs int) (r publish.Results, er
 	settings.Later = b.study.Evaluation.Later.String()
 	r.Accuracy, r.Assessment = evaluate.Assess(b.study.Contests(), r.Forecasts, settings)
 	r.Maintenance = b.study.Maintenance.Assess(b.study.Contests(), r.Forecasts)
-	if err := b.news(ctx, &r, sheets, jobs); err != nil {
+	if err := b.news(ctx, &r, sheets, jobs, review.afresh); err != nil {
 		return r, err
 	}
 	if err := s.describe(ctx, &r, sheets); err != nil {

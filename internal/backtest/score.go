@@ -65,6 +65,7 @@ type entry struct {
 	failure   string
 	doubts    []string
 	key       models.Key // of its fit
+	received  *received
 }
 
 func (s sheet) hasForecasts() bool {
@@ -180,6 +181,8 @@ func (s scoring) score(ctx context.Context, origin series.Date) (sheet, error) {
 		out.omit(slot.leftOut())
 		if *e, err = s.entry(slot, found[slot.setup]); err != nil {
 			*e = entry{failure: err.Error()}
+		} else {
+			e.received = slot.received()
 		}
 		if s.depth != withDetails {
 			*slot.outcome = models.Outcome{}
@@ -231,6 +234,7 @@ func (s scoring) entry(slot *slot, outturns []*evaluate.Outturn) (entry, error) 
 		if err != nil {
 			return entry{}, err
 		}
+		slot.dropUnknown(a, joint, densities)
 		for i, horizon := range s.study.Horizons {
 			f := evaluate.Forecast{
 				Model: slot.model.Name, Target: s.study.Targets[a.target].Name, Origin: slot.setup.frame.origin, Known: a.history.Last(),

@@ -16,6 +16,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/vindima/vindima/internal/build"
+	runner "github.com/vindima/vindima/internal/command"
+	"github.com/vindima/vindima/internal/models"
 	"github.com/vindima/vindima/internal/queue"
 	"github.com/vindima/vindima/internal/usage"
 	"github.com/vindima/vindima/internal/workspace"
@@ -53,7 +55,12 @@ func Main(args []string, now func() time.Time) int {
 
 	a := &app{format: formatTable, now: now, out: os.Stdout, errOut: os.Stderr}
 	root, started := a.root(), false
-	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
+	root.PersistentPreRun = func(c *cobra.Command, _ []string) {
+		started = true
+		if allowed, _ := c.Flags().GetBool("allow-commands"); allowed { // which a command may word its own way
+			c.SetContext(models.AllowCommands(c.Context(), runner.Run))
+		}
+	}
 	root.SetArgs(args)
 	command, err := root.ExecuteContextC(ctx)
 	switch {
@@ -70,7 +77,7 @@ func Main(args []string, now func() time.Time) int {
 	switch {
 	case errors.Is(err, errPartial) || errors.Is(err, errAttention):
 		return exitPartial
-	case usage.Is(err):
+	case usage.Is(err) || errors.Is(err, models.ErrCommandRefused):
 		return exitUsage
 	}
 	return exitFailed
@@ -93,9 +100,11 @@ Exit codes: 0 done, 1 failed, 2 wrong usage or configuration, 3 done in part.
 	root.SetErr(a.errOut)
 	root.PersistentFlags().StringVarP(&a.dir, "directory", "C", ".", "use the workspace in `DIR`")
 	root.PersistentFlags().Func("log-format", "write notes and errors as log records in `FORMAT`, text or json", a.setLogFormat)
+	root.PersistentFlags().Bool("allow-commands", false, "let models of the kind command run their programs")
 	cobra.EnableCommandSorting = false
 	root.AddCommand(a.demoCommand(), a.initCommand(), a.fetchCommand(), a.importCommand(), a.seriesCommand(), a.showCommand(), a.revisionsCommand(), a.adjustCommand(), a.testCommand(),
 		a.fitCommand(), a.backfillCommand(), a.publishCommand(), a.runCommand(), a.serveCommand(), a.workerCommand(), a.statusCommand(), a.runsCommand(),
+		a.auditCommand(), a.explainCommand(),
 		a.exportCommand(), a.backupCommand(), a.logCommand(), a.acceptCommand(), a.retractCommand())
 	root.AddCommand(a.versionCommand())
 	a.addCompletions(root)

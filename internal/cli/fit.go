@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -124,6 +125,9 @@ func (a *app) printFit(r fitReport) error {
 			return err
 		}
 		fmt.Fprintln(a.out)
+	}
+	for line := range strings.Lines(r.ErrorOutput) {
+		a.notef("its error output: %s", strings.TrimSpace(line))
 	}
 	return a.print(r.Forecasts)
 }

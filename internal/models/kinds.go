@@ -50,6 +50,7 @@ var kinds = map[string]kind{
 	"varmax": {version: 1, defaults: func() estimate.Model { return varmax.Default() }},
 
 	ExternalKind: {version: 1, defaults: func() estimate.Model { return &given{} }},
+	CommandKind:  {version: 1, defaults: func() estimate.Model { return &Command{} }},
 }
 
 // Kinds returns the names of the kinds, sorted.

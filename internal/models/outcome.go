@@ -32,6 +32,8 @@ type Details struct {
 	Tables     []Table     `json:"tables,omitempty"`
 	// Brief says that the parameters, paths and tables were not stored: [Task.RunFor] gives them.
 	Brief bool `json:"brief,omitempty"`
+	// ErrorOutput is the end of what a command wrote there.
+	ErrorOutput string `json:"error_output,omitempty"`
 }
 
 // A Parameter is one named estimate.
@@ -55,14 +57,16 @@ var codec = sync.OnceValues(func() (*zstd.Encoder, *zstd.Decoder) {
 	return encoder, decoder
 })
 
-func newOutcome(result estimate.Result) (Outcome, error) {
+func newOutcome(result estimate.Result) (Outcome, error) { return newOutcomeWith(result, "") }
+
+func newOutcomeWith(result estimate.Result, errorOutput string) (Outcome, error) {
 	forecast, err := result.Forecast.MarshalBinary()
 	if err != nil {
 		return Outcome{}, err
 	}
 	details := Details{
 		LogLik: finite(result.LogLik), Converged: result.Converged, Stop: result.Stop,
-		Parameters: make([]Parameter, len(result.Parameters)), Warnings: result.Warnings, Brief: result.Brief,
+		Parameters: make([]Parameter, len(result.Parameters)), Warnings: result.Warnings, Brief: result.Brief, ErrorOutput: errorOutput,
 	}
 	details.exhibit(result.Paths, result.Tables)
 	for i, parameter := range result.Parameters {

@@ -80,6 +80,9 @@ func (t Task) RunFor(ctx context.Context, shared *estimate.Shared, detail estima
 	}
 	problem := t.problem(shared)
 	problem.Detail = detail
+	if command, is := model.(*Command); is {
+		return command.run(ctx, problem)
+	}
 	outcome, err := attempt(ctx, model, problem)
 	if err != nil {
 		return Outcome{Failure: err.Error()}, ctx.Err()

@@ -19,7 +19,7 @@ import (
 // The kind that runs a program of the study's choice is among them only if commands are allowed.
 func Portable(commands bool) (specs []Spec) {
 	for _, name := range Kinds() {
-		if commands || name != "command" {
+		if commands || name != CommandKind {
 			specs = append(specs, Spec{Kind: name, Version: kinds[name].version})
 		}
 	}

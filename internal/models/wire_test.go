@@ -65,12 +65,8 @@ func TestOptionsOfAnotherBuildAreRefused(t *testing.T) {
 }
 
 func TestCommandsArePortableOnlyIfAllowed(t *testing.T) {
-	if _, has := kinds["command"]; !has {
-		kinds["command"] = kind{version: 1}
-		defer delete(kinds, "command")
-	}
 	for _, allowed := range []bool{false, true} {
-		if slices.ContainsFunc(Portable(allowed), func(s Spec) bool { return s.Kind == "command" }) != allowed {
+		if slices.ContainsFunc(Portable(allowed), func(s Spec) bool { return s.Kind == CommandKind }) != allowed {
 			t.Errorf("with commands allowed = %v, the kinds are %v", allowed, Portable(allowed))
 		}
 	}

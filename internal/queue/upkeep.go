@@ -55,7 +55,7 @@ func (r *round) giveUp(ctx context.Context) error {
 }
 
 // Tidy removes what a backfill that has ended no longer needs. What it cannot remove, the next one will.
-func (c *Coordinator) Tidy(ctx context.Context, stored backtest.Stored) {
+func (c *Coordinator) Tidy(ctx context.Context, stored backtest.Held) {
 	ctx, cancel := parting(ctx)
 	defer cancel()
 	_ = c.sweep(ctx, stored, nil, 0)
@@ -63,7 +63,7 @@ func (c *Coordinator) Tidy(ctx context.Context, stored backtest.Stored) {
 
 // sweep removes the results that the store has, but for those awaited; the inputs that
 // no job needs and that have lain idle so long; and whatever was abandoned.
-func (c *Coordinator) sweep(ctx context.Context, stored backtest.Stored, awaited []string, idle time.Duration) error {
+func (c *Coordinator) sweep(ctx context.Context, stored backtest.Held, awaited []string, idle time.Duration) error {
 	keys, err := column[[]byte](c.db.Query(ctx, "SELECT key FROM vindima_results"))
 	if err != nil {
 		return err

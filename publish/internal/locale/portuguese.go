@@ -2,6 +2,35 @@ package locale
 
 // portuguese has every text of the pages, by its English.
 var portuguese = map[string]string{
+	// The trail.
+	"The trail of %s":                    "O rastro de %s",
+	"Head of the chain, at entry %d: %s": "Topo da cadeia, no registro %d: %s",
+	"Outturn":                            "Realizado",
+	"Error":                              "Erro",
+	"Vintage of the outturn":             "Safra do realizado",
+	"In the cell":                        "Na célula",
+	"Errors in the cell: %d, whose mean square is %s.":                  "Erros na célula: %d, cujo quadrado médio é %s.",
+	"Only the newest origins are here; `vindima explain` has them all.": "Só as origens mais recentes estão aqui; `vindima explain` traz todas.",
+	"Fits":                              "Ajustes",
+	"Key":                               "Chave",
+	"Program":                           "Programa",
+	"Kind: %s, version %d. Options: %s": "Tipo: %s, versão %d. Opções: %s",
+	"Inputs as of %s":                   "Insumos em %s",
+	"Input":                             "Insumo",
+	"First period":                      "Primeiro período",
+	"from beyond the origin":            "posterior à origem",
+	"in view":                           "vigente",
+	"cut by its delay":                  "cortada pela defasagem",
+	"back-cast from":                    "base da retropolação",
+	"Vintage":                           "Safra",
+	"Role":                              "Papel",
+	"Entry":                             "Registro",
+	"Sources":                           "Fontes",
+	"Recorded":                          "Registrado em",
+	"SHA-256 of the bytes":              "SHA-256 dos bytes",
+	"Address or file":                   "Endereço ou arquivo",
+	"`vindima explain --output DIR` writes the bytes out.": "`vindima explain --output DIR` grava os bytes.",
+
 	// The coincident index.
 	"Revisions of the index": "Revisões do índice",
 	"Each thin line is the index as it stood at an earlier origin. coincident.csv has them all.": "Cada linha fina é o índice tal como estava em uma origem anterior. coincident.csv traz todas.",
