@@ -15,6 +15,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sethvargo/go-retry"
+
 	"github.com/vindima/vindima/internal/journal"
 )
 
@@ -107,7 +109,9 @@ func request(ctx context.Context, method string, to, authorization Secret, body 
 		return err
 	}
 	client := &http.Client{Timeout: 15 * time.Second, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
-	for attempt := 1; ; attempt++ {
+	var pause time.Duration
+	pauses := retry.WithMaxRetries(mostAttempts-1, retry.BackoffFunc(func() (time.Duration, bool) { return pause, false }))
+	return retry.Do(ctx, pauses, func(ctx context.Context) error {
 		r, err := http.NewRequestWithContext(ctx, method, address, bytes.NewReader(body))
 		if err != nil {
 			return errors.New("it is no valid address")
@@ -117,30 +121,24 @@ func request(ctx context.Context, method string, to, authorization Secret, body 
 		if credentials != "" {
 			r.Header.Set("Authorization", credentials)
 		}
-		pause, passing := time.Duration(attempt)*time.Second, true
+		pause = min(pause+time.Second, longestPause)
 		response, err := client.Do(r)
 		if err != nil {
-			err = unreached(err)
-		} else {
-			_ = response.Body.Close() // only the status matters
-			if response.StatusCode/100 == 2 {
-				return nil
-			}
-			err = fmt.Errorf("it answered with status %d", response.StatusCode)
-			passing = response.StatusCode >= 500 || response.StatusCode == http.StatusTooManyRequests
-			if seconds, none := strconv.ParseUint(response.Header.Get("Retry-After"), 10, 31); none == nil {
-				pause = min(time.Duration(seconds)*time.Second, longestPause)
-			}
+			return retry.RetryableError(unreached(err))
 		}
-		if !passing || attempt == mostAttempts {
-			return err
+		_ = response.Body.Close() // only the status matters
+		if response.StatusCode/100 == 2 {
+			return nil
 		}
-		select {
-		case <-ctx.Done():
-			return err
-		case <-time.After(pause):
+		if seconds, none := strconv.ParseUint(response.Header.Get("Retry-After"), 10, 31); none == nil {
+			pause = min(time.Duration(seconds)*time.Second, longestPause)
 		}
-	}
+		err = fmt.Errorf("it answered with status %d", response.StatusCode)
+		if response.StatusCode >= 500 || response.StatusCode == http.StatusTooManyRequests {
+			return retry.RetryableError(err)
+		}
+		return err
+	})
 }
 
 // unreached words the error anew, since the library's words hold the address.

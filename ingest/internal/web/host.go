@@ -18,6 +18,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/sethvargo/go-retry"
 	"golang.org/x/time/rate"
 )
 
@@ -106,21 +107,23 @@ func (h *Host) Do(ctx context.Context, r Request, judge func(Reply) error) (Repl
 	}
 	var reply Reply
 	var failure error
-	attempts, retries := 0, h.retries(r)
-	for backoff := h.Backoff; ; backoff = min(2*backoff, longestWait) {
+	attempts, doubling := 0, retry.WithCappedDuration(longestWait, retry.NewExponential(max(h.Backoff, time.Nanosecond)))
+	pauses := retry.BackoffFunc(func() (time.Duration, bool) {
+		pause, _ := doubling.Next()
+		if cause, _ := errors.AsType[again](failure); cause.overloaded {
+			pause *= overloadFactor
+		}
+		return min(pause, longestWait), false
+	})
+	failure = retry.Do(ctx, retry.WithMaxRetries(uint64(max(0, h.retries(r))), pauses), func(ctx context.Context) error {
 		h.waitTurn(ctx)
 		attempts++
 		reply, failure = h.attempt(request, judge)
-		cause, passing := errors.AsType[again](failure)
-		if !passing || attempts > retries || ctx.Err() != nil {
-			break
+		if _, passing := errors.AsType[again](failure); passing {
+			return retry.RetryableError(failure)
 		}
-		pause := backoff
-		if cause.overloaded {
-			pause *= overloadFactor
-		}
-		sleep(ctx, min(pause, longestWait))
-	}
+		return failure
+	})
 	if h.score(reply, cmp.Or(ctx.Err(), failure)); ctx.Err() != nil {
 		return Reply{}, ctx.Err()
 	}
