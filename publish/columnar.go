@@ -84,6 +84,17 @@ const recordCells = 1 << 18
 func (t Table) writeRecords(file recordWriter, schema *arrow.Schema) error {
 	builder := array.NewRecordBuilder(memory.DefaultAllocator, schema)
 	cells := 0
+	flush := func() error {
+		record := builder.NewRecord()
+		for i, column := range record.Columns() { // the next batch will be about as large
+			builder.Field(i).Reserve(column.Len())
+			if words, isText := column.(*array.String); isText {
+				builder.Field(i).(*array.StringBuilder).ReserveData(len(words.ValueBytes()) * 9 / 8)
+			}
+		}
+		cells = 0
+		return file.Write(record)
+	}
 	for row := range t.Rows {
 		for i, cell := range row {
 			column := builder.Field(i)
@@ -99,14 +110,13 @@ func (t Table) writeRecords(file recordWriter, schema *arrow.Schema) error {
 			}
 		}
 		if cells += len(row); cells >= recordCells {
-			if err := file.Write(builder.NewRecord()); err != nil {
+			if err := flush(); err != nil {
 				return err
 			}
-			cells = 0
 		}
 	}
 	if cells > 0 {
-		if err := file.Write(builder.NewRecord()); err != nil {
+		if err := flush(); err != nil {
 			return err
 		}
 	}

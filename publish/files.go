@@ -9,8 +9,8 @@ import (
 	"github.com/vindima/vindima/publish/internal/typeset"
 )
 
-// files returns all that a study publishes.
-func (r Results) files() (folder, error) {
+// Files returns how to write each file that the study publishes, by its path within the study's folder.
+func (r Results) Files() (map[string]func(io.Writer) error, error) {
 	tables := map[string]Table{
 		"forecasts.csv":        r.fleetingForecasts(),
 		"accuracy.csv":         r.AccuracyTable(),
@@ -77,57 +77,4 @@ func entries(t Table, decimals func(column int) int) (rows [][]typeset.Entry) {
 		rows = append(rows, row)
 	}
 	return rows
-}
-
-func (r Results) testTable(tracks []evaluate.Track) Table {
-	var rows [][]Cell
-	for _, t := range tracks {
-		for _, c := range t.Checks {
-			lags := Cell{}
-			if Number(c.P).numeric {
-				lags = Count(c.Lags)
-			}
-			rows = append(rows, []Cell{
-				Text(t.Target), Count(t.Horizon), Text(t.Model), Text(c.Name), Text(c.Against), Count(c.N), Number(c.Estimate), Number(c.StdError),
-				Number(c.Statistic), Number(c.P), Number(c.AsymptoticP), lags, Text(t.Basis.String()), r.labels("; ", r.conditional(t.Model), c.Note),
-			})
-		}
-	}
-	return TableOf("target,horizon,model,test,against,n,estimate,std_error,statistic,p,p_asymptotic,lags,basis,note", rows)
-}
-
-func (r Results) breakdownTable() Table {
-	return NewTable("by,group,"+accuracyColumns, r.Assessment.Breakdown, func(p evaluate.Part) []Cell {
-		group := p.Group
-		if p.By == evaluate.ByOutturn && group[0] == '+' { // which a spreadsheet would take for a formula
-			group = "first" + group
-		}
-		return append([]Cell{Text(p.By), Text(group)}, r.accuracyRow(p.Accuracy)...)
-	})
-}
-
-func (r Results) optionTable() Table {
-	const columns = "target,horizon,grid,option,value,models,msfe,relative_msfe,relative_rmse,log_score,best_relative_msfe,basis,note"
-	return NewTable(columns, r.Assessment.Options, func(o evaluate.OptionMean) []Cell {
-		return []Cell{
-			Text(o.Target), Count(o.Horizon), Text(o.Grid), Text(o.Option), Text(o.Value), Count(o.Models), Number(o.MSFE),
-			Number(o.RelativeMSFE), Number(o.RelativeRMSE), Number(o.LogScore), Number(o.Best), Text(o.Basis.String()), r.labels("; ", when(o.AgainstHindsight, benchmarkInHindsight)),
-		}
-	})
-}
-
-// ofEachTarget joins a table of the revisions of each target that has any.
-func (r Results) ofEachTarget(table func(*evaluate.Triangle) Table) Table {
-	return Table{slices.Concat([]string{"target"}, table(&evaluate.Triangle{}).Columns, []string{"flags"}), func(yield func([]Cell) bool) {
-		for _, t := range r.Targets {
-			if t.Revisions == nil || !t.Revisions.Revised() {
-				continue
-			}
-			for row := range table(t.Revisions).Rows {
-				if !yield(slices.Concat([]Cell{Text(t.Name)}, row, []Cell{r.labels(" ", when(t.Revisions.Rebased, "rebased"))})) {
-					return
-				}
-			}
-		}
-	}}
 }

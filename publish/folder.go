@@ -24,7 +24,7 @@ func (r Results) WriteFolderVia(staging, dir string) error {
 	if len(r.Forecasts) > manyForecasts { // they stay in memory, and the writers' garbage would otherwise grow as large
 		defer debug.SetGCPercent(debug.SetGCPercent(50))
 	}
-	files, err := r.files()
+	files, err := r.Files()
 	if err != nil {
 		return fmt.Errorf("publishing %s: %w", dir, err)
 	}

@@ -17,18 +17,6 @@ const (
 	panelsPerFigure = 6
 )
 
-// groups splits items by a key, in order of appearance.
-func groups[T any](items []T, key func(T) string) (all [][]T) {
-	at := map[string]int{}
-	for _, item := range items {
-		if _, seen := at[key(item)]; !seen {
-			at[key(item)], all = len(all), append(all, nil)
-		}
-		all[at[key(item)]] = append(all[at[key(item)]], item)
-	}
-	return all
-}
-
 // fitCharts draws a fit's paths, knowing nothing of the model.
 func (p *report) fitCharts(fit Fit) (all []*chart.Chart) {
 	for _, group := range groups(fit.Paths, func(path Path) string { return path.Group }) {
@@ -103,31 +91,4 @@ func (p *report) fitTable(fit Fit, t NamedTable) typeset.Table {
 	}
 	return p.table(p.Text("%s: %s as of %s", Printable(fit.Model), Printable(p.Word(t.Name)), p.Date(fit.Origin)), head, rows[:min(len(rows), mostRows)],
 		when(len(rows) > mostRows, p.Word("`vindima fit` has the rest.")))
-}
-
-// troubleTable has a row for each model: how many origins it concerns, and the reason at the newest.
-func (p *report) troubleTable(title, file string, troubles []Failure) typeset.Table {
-	var rows [][]typeset.Entry
-	byModel := groups(troubles, func(f Failure) string { return f.Model })
-	for _, all := range byModel[:min(len(byModel), mostRows)] {
-		last := all[len(all)-1]
-		origins := slices.CompactFunc(slices.Clone(all), func(a, b Failure) bool { return a.Origin == b.Origin })
-		rows = append(rows, []typeset.Entry{userText(last.Model), count(len(origins)), typeset.Text(p.Date(all[0].Origin)), typeset.Text(p.Date(last.Origin)), userText(clip(last.Reason))})
-	}
-	return p.table(title, p.Words("Model|Origins|First|Last|Last reason"), rows, p.Text("%s has all %d.", file, len(troubles)))
-}
-
-func (p *report) remarkList(title, file string, remarks []Remark) typeset.Table {
-	var rows [][]typeset.Entry
-	for _, r := range slices.Backward(remarks[max(0, len(remarks)-10):]) {
-		rows = append(rows, []typeset.Entry{typeset.Text(p.Date(r.Origin)), userText(clip(r.Reason))})
-	}
-	return p.table(title, p.Words("Origin|Reason"), rows, p.Text("%s has all %d.", file, len(remarks)))
-}
-
-func clip(reason string) string {
-	if letters := []rune(reason); len(letters) > 400 {
-		return string(letters[:400]) + "…"
-	}
-	return reason
 }

@@ -58,7 +58,7 @@ func simulated(target string, models []string, origins int, horizons []int, unit
 func written(t *testing.T, r Results) map[string]string {
 	t.Helper()
 	files := map[string]string{}
-	for name, write := range testkit.Must(r.files()) {
+	for name, write := range testkit.Must(r.Files()) {
 		var out strings.Builder
 		testkit.Must(0, write(&out))
 		files[name] = out.String()
@@ -181,7 +181,7 @@ func TestFortyThousandModelsGiveASmallPage(t *testing.T) {
 	}
 	r := simulated("y", models, 4, []int{1, 2, 3, 4}, 1)
 	var page bytes.Buffer
-	testkit.Must(0, testkit.Must(r.files())["index.html"](&page))
+	testkit.Must(0, testkit.Must(r.Files())["index.html"](&page))
 	if page.Len() > 5e6 || !strings.Contains(page.String(), "Shown: 30 of 40000 models") || !strings.Contains(page.String(), "Winning: "+r.Assessment.Standings[0].Winner) {
 		t.Errorf("the page has %d bytes, or does not say what it leaves out", page.Len())
 	}

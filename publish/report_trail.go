@@ -193,6 +193,3 @@ func (r Results) Traced(reads int) (models []string, origins []series.Date) {
 	n := min(max(mostRows/max(1, cells+len(models)*reads), fewest), most, len(p.origins))
 	return models, p.origins[len(p.origins)-n:]
 }
-
-// Files returns how to write each file that the study publishes, by its path within the study's folder.
-func (r Results) Files() (map[string]func(io.Writer) error, error) { return r.files() }

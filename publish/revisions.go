@@ -2,6 +2,7 @@ package publish
 
 import (
 	"math"
+	"slices"
 
 	"github.com/vindima/vindima/evaluate"
 )
@@ -54,4 +55,20 @@ func RevisionSummaryTable(t *evaluate.Triangle) Table {
 			Number(r.News.Estimate), Number(r.News.P), Number(r.Noise.Estimate), Number(r.Noise.P), Text(r.News.Note),
 		}
 	})
+}
+
+// ofEachTarget joins a table of the revisions of each target that has any.
+func (r Results) ofEachTarget(table func(*evaluate.Triangle) Table) Table {
+	return Table{slices.Concat([]string{"target"}, table(&evaluate.Triangle{}).Columns, []string{"flags"}), func(yield func([]Cell) bool) {
+		for _, t := range r.Targets {
+			if t.Revisions == nil || !t.Revisions.Revised() {
+				continue
+			}
+			for row := range table(t.Revisions).Rows {
+				if !yield(slices.Concat([]Cell{Text(t.Name)}, row, []Cell{r.labels(" ", when(t.Revisions.Rebased, "rebased"))})) {
+					return
+				}
+			}
+		}
+	}}
 }

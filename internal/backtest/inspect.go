@@ -57,7 +57,7 @@ func (b *Backtest) InspectCombination(ctx context.Context, c *study.Combination,
 	}
 	last.entries = last.entries[len(members):]
 	out := Inspection{Basis: series.Live, Results: b.collate([]sheet{last}, []string{c.Name}), Details: models.Details{Converged: true, Stop: estimate.ClosedForm}}
-	out.Spec = models.Spec{Kind: study.CombineKind, Options: fmt.Sprintf(`{"method":%q,"window":%d,"min_errors":%d}`, c.Method, c.Window, c.MinErrors)}
+	out.Spec = c.Spec()
 	for i, f := range last.entries[0].forecasts {
 		out.Basis = min(out.Basis, f.Basis)
 		for j, weight := range last.entries[0].weights[i] {

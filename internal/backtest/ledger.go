@@ -49,36 +49,54 @@ const (
 	withDetails
 )
 
-// query is for the rows of one origin. They take a moment, and much longer if the driver watches for an interrupt at each.
-func (l ledger) query(ctx context.Context, query string, args ...any) (*sql.Rows, error) {
+// each calls scan on every row of a query. The rows take a moment, and much longer if the driver watches for an interrupt at each.
+func (l ledger) each(ctx context.Context, scan func(*sql.Rows) error, query string, args ...any) error {
 	if err := ctx.Err(); err != nil {
-		return nil, err
+		return err
 	}
-	return l.store.DB().QueryContext(context.WithoutCancel(ctx), query, args...)
+	rows, err := l.store.DB().QueryContext(context.WithoutCancel(ctx), query, args...)
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	for n := 1; rows.Next(); n++ {
+		if err = scan(rows); err == nil && n%1024 == 0 {
+			err = ctx.Err()
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return rows.Err()
+}
+
+// keyList returns the keys as a JSON array, for json_each.
+func keyList(keys []models.Key) string {
+	list := append(make([]byte, 0, 67*len(keys)+2), '[')
+	for i := range keys {
+		if i > 0 {
+			list = append(list, ',')
+		}
+		list = append(hex.AppendEncode(append(list, '"'), keys[i][:]), '"')
+	}
+	return string(append(list, ']'))
 }
 
 // records returns by model the newest record at the origin, and the newest that is live.
 func (l ledger) records(ctx context.Context, origin series.Date) (last, live map[string]record, err error) {
-	rows, err := l.query(ctx, `SELECT model, basis, head, fit_key, coalesce(failure, '')
-		FROM records WHERE study = ? AND origin = ? ORDER BY id`, l.study, origin.String())
-	if err != nil {
-		return nil, nil, err
-	}
-	defer rows.Close()
 	last, live = map[string]record{}, map[string]record{}
-	for rows.Next() {
-		r := record{origin: origin}
-		var basis, key sql.RawBytes
-		if err := rows.Scan(&r.model, &basis, &r.head, &key, &r.failure); err != nil {
-			return nil, nil, err
-		}
+	var basis, key sql.RawBytes
+	r := record{origin: origin}
+	into := []any{&r.model, &basis, &r.head, &key, &r.failure}
+	return last, live, l.each(ctx, func(rows *sql.Rows) error {
+		err := rows.Scan(into...)
+		r.key, r.basis = models.Key{}, parseBasis(string(basis))
 		copy(r.key[:], key)
-		r.basis = parseBasis(string(basis))
 		if last[r.model] = r; r.basis == series.Live {
 			live[r.model] = r
 		}
-	}
-	return last, live, rows.Err()
+		return err
+	}, `SELECT model, basis, head, fit_key, coalesce(failure, '') FROM records WHERE study = ? AND origin = ? ORDER BY id`, l.study, origin.String())
 }
 
 // parseBasis takes a word that it does not know for the weakest basis.
@@ -103,31 +121,23 @@ func (l ledger) load(ctx context.Context, slots []slot, depth depth) error {
 		return nil
 	}
 	slices.SortFunc(wanting, func(a, b *slot) int { return bytes.Compare(a.key[:], b.key[:]) }) // as each batch was stored
-	list := []byte("[")
-	for _, s := range wanting {
-		list = append(hex.AppendEncode(append(list, '"'), s.key[:]), '"', ',')
+	keys := make([]models.Key, len(wanting))
+	for i, s := range wanting {
+		keys[i] = s.key
 	}
-	list[len(list)-1] = ']'
-	rows, err := l.query(ctx, `SELECT k.key, coalesce(f.failure, ''), iif(?2, f.forecast, NULL), iif(?3, f.details, NULL),
-			iif(f.failure IS NULL, 0, (SELECT count(*) FROM fits WHERE key = f.key AND failure = f.failure AND instr(program, ?4) = 1))
-		FROM json_each(?1) k CROSS JOIN fits f ON f.id = (
-			SELECT coalesce(min(id) FILTER (WHERE failure IS NULL), max(id)) FROM fits WHERE key = unhex(k.value))`,
-		string(list), depth >= withForecast, depth >= withDetails, build.This().Version+" ") // on any machine
-	if err != nil {
-		return err
-	}
-	defer rows.Close()
 	var i, attempts int64
 	var outcome models.Outcome
 	outcomes, into := make([]models.Outcome, len(wanting)), []any{&i, &outcome.Failure, &outcome.Forecast, &outcome.Details, &attempts}
-	for rows.Next() {
-		if err := rows.Scan(into...); err != nil {
-			return err
-		}
+	return l.each(ctx, func(rows *sql.Rows) error {
+		err := rows.Scan(into...)
 		outcomes[i] = outcome
 		wanting[i].outcome, wanting[i].attempts = &outcomes[i], int(attempts)
-	}
-	return rows.Err()
+		return err
+	}, `SELECT k.key, coalesce(f.failure, ''), iif(?2, f.forecast, NULL), iif(?3, f.details, NULL),
+			iif(f.failure IS NULL, 0, (SELECT count(*) FROM fits WHERE key = f.key AND failure = f.failure AND instr(program, ?4) = 1))
+		FROM json_each(?1) k CROSS JOIN fits f ON f.id = (
+			SELECT coalesce(min(id) FILTER (WHERE failure IS NULL), max(id)) FROM fits WHERE key = unhex(k.value))`,
+		keyList(keys), depth >= withForecast, depth >= withDetails, build.This().Version+" ") // on any machine
 }
 
 // save stores fits and records in one transaction. A record is live only if it is saved on its origin day.
@@ -177,4 +187,33 @@ func insert(ctx context.Context, tx *sql.Tx, head, values string, common []any, 
 		}
 	}
 	return nil
+}
+
+// A stamp is what the store says of a fit besides its outcome.
+type stamp struct {
+	spec                             models.Spec
+	program, recordedAt, errorOutput string
+}
+
+// stamps returns that of each fit, if it is stored and succeeded.
+func (l ledger) stamps(ctx context.Context, fits []models.Key) ([]stamp, error) {
+	stamps := make([]stamp, len(fits))
+	return stamps, l.each(ctx, func(rows *sql.Rows) error {
+		var i int
+		var s stamp
+		var outcome models.Outcome
+		err := rows.Scan(&i, &s.spec.Kind, &s.spec.Version, &s.spec.Options, &s.program, &s.recordedAt, &outcome.Details)
+		if outcome.Details != nil {
+			details, _ := outcome.ReadDetails() // an audit reports those that are damaged
+			s.errorOutput = details.ErrorOutput
+		}
+		stamps[i] = s
+		return err
+	}, `SELECT k.key, f.kind, f.version, f.options, f.program, f.recorded_at, iif(f.kind = ?2, f.details, NULL)
+		FROM json_each(?1) k CROSS JOIN fits f ON f.id = (SELECT min(id) FROM fits WHERE key = unhex(k.value) AND failure IS NULL)`, keyList(fits), models.CommandKind)
+}
+
+// has is a [Held].
+func (l ledger) has(ctx context.Context, key []byte) (has bool) {
+	return l.store.DB().QueryRowContext(ctx, "SELECT EXISTS (SELECT 1 FROM fits WHERE key = ?)", key).Scan(&has) == nil && has
 }

@@ -41,7 +41,3 @@ func (b *Backtest) handOut(ctx context.Context, options Options, jobs <-chan Job
 		},
 	})
 }
-
-func (l ledger) has(ctx context.Context, key []byte) (has bool) {
-	return l.store.DB().QueryRowContext(ctx, "SELECT EXISTS (SELECT 1 FROM fits WHERE key = ?)", key).Scan(&has) == nil && has
-}

@@ -7,23 +7,10 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/vindima/vindima/evaluate"
-	"github.com/vindima/vindima/internal/asof"
 	"github.com/vindima/vindima/internal/models"
 	"github.com/vindima/vindima/internal/study"
 	"github.com/vindima/vindima/series"
-	"github.com/vindima/vindima/vintages"
 )
-
-// A Lens gives models their view at an origin. That of every published result is [asof.Read].
-type Lens func(ctx context.Context, snapshot *vintages.Snapshot, names []string, origin series.Date) (*asof.View, error)
-
-// Through returns the backtest with other views for its models, and the same outturns. Its records go under another name.
-func (b *Backtest) Through(name string, lens Lens) *Backtest {
-	other := *b
-	other.lens, other.ledger.study, other.attempted = lens, b.study.Name+"/"+name, map[models.Key]bool{}
-	return &other
-}
 
 // A Use is one model's stored fit at one origin.
 type Use struct {
@@ -103,21 +90,4 @@ func (b *Backtest) Stored(ctx context.Context, origin series.Date, chosen []*stu
 		all[i] = Stored{s.use(), s.task(), *s.outcome, stamp.spec, stamp.program, s.mayPass(0) || strings.HasPrefix(s.outcome.Failure, models.CommandOverran)}
 	}
 	return all, err
-}
-
-// Forecasts returns the scored forecasts of [Backtest.Results] alone.
-func (b *Backtest) Forecasts(ctx context.Context, jobs int) ([]evaluate.Forecast, error) {
-	origins, err := b.origins(ctx)
-	if err != nil {
-		return nil, err
-	}
-	s := b.scoring(b.study.Models, b.study.Combinations)
-	if s.finders, err = s.findersFrom(ctx, origins[0]); err != nil {
-		return nil, err
-	}
-	sheets, err := s.run(ctx, origins, jobs)
-	if err != nil {
-		return nil, err
-	}
-	return b.collate(sheets, b.study.ModelNames()).Forecasts, nil
 }

@@ -3,7 +3,6 @@ package models
 import (
 	"context"
 	"fmt"
-	"math/rand/v2"
 
 	"github.com/vindima/vindima/estimate"
 )
@@ -26,10 +25,4 @@ func (t Task) Analyse(ctx context.Context, details *Details) error {
 	}
 	details.exhibit(a.Paths, a.Tables)
 	return ctx.Err()
-}
-
-func (t Task) problem(shared *estimate.Shared) estimate.Problem {
-	return estimate.Problem{
-		Variables: t.Inputs.variables, Steps: t.Inputs.steps, Panel: t.Inputs.panel, Rand: rand.New(&seeded{task: t}), Shared: shared, Digest: t.Inputs.digest,
-	}
 }

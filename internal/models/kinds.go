@@ -46,8 +46,7 @@ var kinds = map[string]kind{
 	"tvpvar":       {version: 1, defaults: func() estimate.Model { return tvpvar.Default() }},
 	"favar":        {version: 1, defaults: func() estimate.Model { return favar.Default() }, panel: true},
 	"dfm":          {version: 1, defaults: func() estimate.Model { return dfm.Default() }, panel: true},
-
-	"varmax": {version: 1, defaults: func() estimate.Model { return varmax.Default() }},
+	"varmax":       {version: 1, defaults: func() estimate.Model { return varmax.Default() }},
 
 	ExternalKind: {version: 1, defaults: func() estimate.Model { return &given{} }},
 	CommandKind:  {version: 1, defaults: func() estimate.Model { return &Command{} }},

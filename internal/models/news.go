@@ -95,8 +95,7 @@ func (s Story) Outcome() (Outcome, error) {
 		return Outcome{}, err
 	}
 	text, err := json.Marshal(s)
-	encoder, _ := codec()
-	return Outcome{Forecast: encoder.EncodeAll(nothing, nil), Details: encoder.EncodeAll(text, nil)}, err
+	return Outcome{Forecast: pack(nothing), Details: pack(text)}, err
 }
 
 // ReadStory decodes what [Story.Outcome] made.

@@ -1,16 +1,10 @@
 package models
 
 import (
-	"bytes"
-	"encoding/binary"
 	"encoding/json"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
-	"sync"
-
-	"github.com/klauspost/compress/zstd"
 
 	"github.com/vindima/vindima/estimate"
 )
@@ -44,19 +38,6 @@ type Parameter struct {
 	Robust   float64  `json:"robust_std_error,omitempty"`
 }
 
-// Each frame carries a checksum, so a damaged fit is an error and never a number.
-var codec = sync.OnceValues(func() (*zstd.Encoder, *zstd.Decoder) {
-	encoder, err := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderCRC(true))
-	if err != nil {
-		panic(err) // the options are constant
-	}
-	decoder, err := zstd.NewReader(nil, zstd.WithDecoderConcurrency(0))
-	if err != nil {
-		panic(err)
-	}
-	return encoder, decoder
-})
-
 func newOutcome(result estimate.Result) (Outcome, error) { return newOutcomeWith(result, "") }
 
 func newOutcomeWith(result estimate.Result, errorOutput string) (Outcome, error) {
@@ -80,54 +61,11 @@ func newOutcomeWith(result estimate.Result, errorOutput string) (Outcome, error)
 	return outcome, err
 }
 
-// doubts returns the warnings or, failing those, that the fit did not converge.
-func (d Details) doubts() []string {
-	if len(d.Warnings) == 0 && !d.Converged {
-		return []string{"the fit did not converge: " + d.Stop}
-	}
-	return d.Warnings
-}
-
-// skippableMagic begins a frame that every Zstandard decoder passes over (RFC 8878, §3.1.2).
-const skippableMagic = "\x50\x2a\x4d\x18"
-
-func skippable(text string) []byte {
-	return append(binary.LittleEndian.AppendUint32([]byte(skippableMagic), uint32(len(text))), text...)
-}
-
-// Doubts returns the reasons to doubt a fit. They travel with its forecast, so that scoring need not read the details.
-func (o Outcome) Doubts() []string { return slices.DeleteFunc(o.remarks(), isOmission) }
-
-func (o Outcome) remarks() []string {
-	rest, has := bytes.CutPrefix(o.Forecast, []byte(skippableMagic))
-	if !has || len(rest) < 4 || int(binary.LittleEndian.Uint32(rest)) > len(rest)-4 {
-		return nil
-	}
-	return strings.Split(string(rest[4:][:binary.LittleEndian.Uint32(rest)]), "\n")
-}
-
 func finite(v float64) *float64 {
 	if math.IsNaN(v) || math.IsInf(v, 0) {
 		return nil
 	}
 	return &v
-}
-
-var rooms = sync.Pool{New: func() any { return new([smallest]byte) }}
-
-// unpack takes a decode that does not keep the data.
-func unpack(compressed []byte, decode func([]byte) error) error {
-	_, decoder := codec()
-	room := rooms.Get().(*[smallest]byte)
-	defer rooms.Put(room)
-	data, err := decoder.DecodeAll(compressed, room[:0])
-	if err == nil {
-		err = decode(data)
-	}
-	if err != nil {
-		return fmt.Errorf("the stored fit is damaged (%w); restore the database from a copy", err)
-	}
-	return nil
 }
 
 // ReadForecast decodes the forecast of a fit that succeeded.

@@ -2,8 +2,11 @@ package models
 
 import (
 	"encoding/binary"
+	"fmt"
+	"sync"
 
 	"github.com/cespare/xxhash/v2"
+	"github.com/klauspost/compress/zstd"
 )
 
 // smallest is the size from which searching for repeats pays. Under it, the encoder would take as long as a small fit.
@@ -39,4 +42,34 @@ func pack(data []byte) []byte {
 	}
 	block(raw|last, len(data)-written, data[written:])
 	return binary.LittleEndian.AppendUint32(frame, uint32(xxhash.Sum64(data)))
+}
+
+// Each frame carries a checksum, so a damaged fit is an error and never a number.
+var codec = sync.OnceValues(func() (*zstd.Encoder, *zstd.Decoder) {
+	encoder, err := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderCRC(true))
+	if err != nil {
+		panic(err) // the options are constant
+	}
+	decoder, err := zstd.NewReader(nil, zstd.WithDecoderConcurrency(0))
+	if err != nil {
+		panic(err)
+	}
+	return encoder, decoder
+})
+
+var rooms = sync.Pool{New: func() any { return new([smallest]byte) }}
+
+// unpack takes a decode that does not keep the data.
+func unpack(compressed []byte, decode func([]byte) error) error {
+	_, decoder := codec()
+	room := rooms.Get().(*[smallest]byte)
+	defer rooms.Put(room)
+	data, err := decoder.DecodeAll(compressed, room[:0])
+	if err == nil {
+		err = decode(data)
+	}
+	if err != nil {
+		return fmt.Errorf("the stored fit is damaged (%w); restore the database from a copy", err)
+	}
+	return nil
 }

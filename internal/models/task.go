@@ -108,3 +108,9 @@ func attempt(ctx context.Context, model estimate.Model, p estimate.Problem) (out
 	}
 	return newOutcome(result)
 }
+
+func (t Task) problem(shared *estimate.Shared) estimate.Problem {
+	return estimate.Problem{
+		Variables: t.Inputs.variables, Steps: t.Inputs.steps, Panel: t.Inputs.panel, Rand: rand.New(&seeded{task: t}), Shared: shared, Digest: t.Inputs.digest,
+	}
+}

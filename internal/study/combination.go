@@ -1,9 +1,11 @@
 package study
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/vindima/vindima/evaluate"
+	"github.com/vindima/vindima/internal/models"
 	"github.com/vindima/vindima/internal/tomltree"
 )
 
@@ -15,6 +17,11 @@ type Combination struct {
 	Name    string
 	Members []int // increasing indices of the study's models
 	evaluate.Weighting
+}
+
+// Spec returns its kind and options as a fitted model has them. It has no version, since it is never stored.
+func (c *Combination) Spec() models.Spec {
+	return models.Spec{Kind: CombineKind, Options: fmt.Sprintf(`{"method":%q,"window":%d,"min_errors":%d}`, c.Method, c.Window, c.MinErrors)}
 }
 
 var combinationKeys = []string{"method", "min_errors", "models", "window"}

@@ -3,7 +3,6 @@ package study
 import (
 	"encoding/json"
 	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -84,12 +83,9 @@ func (s *Study) readFiles(list *tomltree.Node, c *models.Command) error {
 		return err
 	}
 	for _, item := range items {
-		if s.context.ReadFile == nil {
-			return item.Errorf("a file cannot be read outside a workspace")
-		}
-		data, err := s.context.ReadFile(item.Literal())
+		data, err := s.readFile(item, giveOwnPath)
 		if err != nil {
-			return item.Errorf("%w; give a path within the workspace's folder", err)
+			return err
 		}
 		if err := s.keep(item, data, c); err != nil {
 			return err
@@ -99,12 +95,10 @@ func (s *Study) readFiles(list *tomltree.Node, c *models.Command) error {
 }
 
 func (s *Study) keep(name *tomltree.Node, data []byte, c *models.Command) error {
-	path := filepath.ToSlash(filepath.Clean(name.Literal()))
+	path := s.listFile(name)
 	if !utf8.Valid(data) || len(data) > mostScript {
 		return name.Errorf("%s must be text in UTF-8, of at most %d KiB; save it so, and import any data as series", path, mostScript>>10)
 	}
-	if c.Files[path] = string(data); !slices.Contains(s.Files, path) {
-		s.Files = append(s.Files, path)
-	}
+	c.Files[path] = string(data)
 	return nil
 }

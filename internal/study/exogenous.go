@@ -22,8 +22,8 @@ type Regressor struct {
 	Written series.Series
 }
 
-// Conditional reports whether a model of the set is given actual values from beyond the origin.
-func (s *Set) Conditional() bool {
+// conditional reports whether a model of the set is given actual values from beyond the origin.
+func (s *Set) conditional() bool {
 	return slices.ContainsFunc(s.Regressors, func(r Regressor) bool { return r.Future == varmax.Actual })
 }
 
@@ -31,7 +31,7 @@ func (s *Set) Conditional() bool {
 func (s *Study) Conditional() map[string]bool {
 	all := map[string]bool{}
 	for _, m := range s.Models {
-		if m.Set.Conditional() {
+		if m.Set.conditional() {
 			all[m.Name] = true
 		}
 	}
@@ -54,17 +54,6 @@ func (s *Study) Hindsight() []string {
 		}
 	}
 	return actual.Series()
-}
-
-// required returns what a view must have for the set: its variables, its regressors and their paths.
-func (s *Set) required() []Definition {
-	all := slices.Clip(s.Variables)
-	for _, r := range s.Regressors {
-		if all = append(all, r.Definition); r.Path.Expr != nil {
-			all = append(all, r.Path)
-		}
-	}
-	return all
 }
 
 // readRegressors takes a list of variables, expressions, or tables that have one as their series.

@@ -72,14 +72,10 @@ func (r *modelReader) external(m *Model, settings []*tomltree.Node, table *tomlt
 
 // readGiven returns a file's forecasts by target. If one is named, it keeps only that one's.
 func (s *Study) readGiven(file, model *tomltree.Node, target string) (map[string]Given, error) {
-	if s.context.ReadFile == nil {
-		return nil, file.Errorf("a file cannot be read outside a workspace")
-	}
-	data, err := s.context.ReadFile(file.Literal())
+	data, err := s.readFile(file, giveOwnPath)
 	if err != nil {
-		return nil, file.Errorf("%w; give a path within the workspace's folder", err)
+		return nil, err
 	}
-	s.Files = append(s.Files, file.Literal())
 	rows, err := outside.Read(file.Literal(), data)
 	if err != nil {
 		return nil, usage.Mark(err)

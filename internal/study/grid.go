@@ -1,7 +1,6 @@
 package study
 
 import (
-	"encoding/binary"
 	"slices"
 	"strings"
 
@@ -110,32 +109,4 @@ func (r *modelReader) place(table string, point []*tomltree.Node) string {
 	name := strings.Join(append(parts, "]"), "")
 	r.study.Evaluation.Grid[name] = at
 	return name
-}
-
-// separable are kinds whose options do not depend on their inputs, nor the other way about, as regressors, blocks or a reference do.
-var separable = []string{"ar", "var", "favar"}
-
-// configureShared is configure, unless other points have had the same options and the same inputs.
-func (r *modelReader) configureShared(m *Model, kind string, settings []*tomltree.Node, table *tomltree.Node) error {
-	settings = slices.DeleteFunc(settings, func(n *tomltree.Node) bool { return n.Key == combinationsKey })
-	if !slices.Contains(separable, kind) {
-		return r.configure(m, kind, settings, table)
-	}
-	options, inputs := append(make([]byte, 0, 64), kind...), make([]byte, 0, 8)
-	for _, n := range settings {
-		if id := r.grids.value(n).id; n.Key == "variables" || n.Key == "panel" {
-			inputs = binary.LittleEndian.AppendUint32(inputs, id)
-		} else {
-			options = binary.LittleEndian.AppendUint32(options, id)
-		}
-	}
-	var known bool
-	if m.Spec, known = r.grids.specs[string(options)]; known {
-		if m.Set = r.grids.sets[string(inputs)]; m.Set != nil {
-			return nil
-		}
-	}
-	err := r.configure(m, kind, settings, table)
-	r.grids.specs[string(options)], r.grids.sets[string(inputs)] = m.Spec, m.Set
-	return err
 }

@@ -28,13 +28,3 @@ func (s *Study) readMaintenance(table *tomltree.Node) error {
 	}
 	return nil
 }
-
-// readHorizonRange takes { to = N }, for every horizon up to N.
-func (s *Study) readHorizonRange(table *tomltree.Node) error {
-	last := 0
-	err := tomltree.Readers{"to": tomltree.Whole(&last, 1, maxHorizon)}.Read(table)
-	for h := range last {
-		s.Horizons = append(s.Horizons, h+1)
-	}
-	return err
-}

@@ -1,15 +1,11 @@
 package study
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 
-	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/evaluate"
 	"github.com/vindima/vindima/internal/models"
 	"github.com/vindima/vindima/internal/tomltree"
-	"github.com/vindima/vindima/transform/expr"
 )
 
 // A Model is one of a study's models, or one point of a grid.
@@ -83,16 +79,14 @@ func (s *Study) readModels(table *tomltree.Node) error {
 
 // keysOf returns the keys that may be set or varied in a model of the kind.
 func keysOf(kind string) []string {
-	if kind == CombineKind {
+	switch {
+	case kind == CombineKind:
 		return combinationKeys
-	}
-	if kind == models.ExternalKind {
+	case kind == models.ExternalKind:
 		return externalKeys
-	}
-	if kind == models.CommandKind {
+	case kind == models.CommandKind:
 		return commandKeys
-	}
-	if models.TakesPanel(kind) {
+	case models.TakesPanel(kind):
 		return append(models.OptionKeys(kind), "panel", "variables")
 	}
 	return append(models.OptionKeys(kind), "variables")
@@ -168,94 +162,4 @@ func readKind(table *tomltree.Node) (string, error) {
 		return "", n.Unknown("kind", kind, kinds())
 	}
 	return kind, err
-}
-
-func (r *modelReader) configure(m *Model, kind string, settings []*tomltree.Node, table *tomltree.Node) (err error) {
-	variables := r.study.Variables
-	var options []models.Option
-	var panel, reference *tomltree.Node
-	for _, n := range settings {
-		switch n.Key {
-		case "panel":
-			panel = n
-		case "reference":
-			reference = n
-		case "variables":
-			if variables, err = r.readVariables(n); err != nil {
-				return err
-			}
-		default:
-			options = append(options, models.Option{Key: n.Key, Value: n})
-		}
-	}
-	var regressors []Regressor
-	if kind == "varmax" {
-		if options, variables, regressors, err = r.study.varmax(settings, options, variables); err != nil {
-			return err
-		}
-	}
-	if reference != nil {
-		options = append(options, models.Option{})
-		if variables, options[len(options)-1], err = r.readReference(reference, variables); err != nil {
-			return err
-		}
-	}
-	key := fmt.Sprintf("%q", names(variables))
-	if panel != nil {
-		text, _ := panel.MarshalJSON() // readPanel refuses all but text
-		key += string(text)
-	}
-	if regressors != nil {
-		key += m.Name
-	}
-	if r.sets[key] == nil {
-		r.sets[key] = r.study.newSet(variables)
-		r.sets[key].Regressors = regressors
-		if panel != nil {
-			if r.sets[key].Panel, err = r.panelOf(panel, r.sets[key]); err != nil {
-				return err
-			}
-		}
-	}
-	if i := slices.IndexFunc(options, func(o models.Option) bool { return o.Key == "blocks" }); i >= 0 {
-		if options[i].Value, err = r.study.context.readBlocks(options[i].Value.(*tomltree.Node), r.sets[key]); err != nil {
-			return err
-		}
-	}
-	if m.Spec, err = models.NewSpec(kind, options); err != nil {
-		if bad, ok := errors.AsType[*estimate.OptionError](err); ok {
-			if i := slices.IndexFunc(settings, func(n *tomltree.Node) bool { return n.Key == bad.Key }); i >= 0 {
-				table = settings[i]
-			}
-		}
-		return table.Errorf("%w", err)
-	}
-	if m.Set = r.sets[key]; !slices.ContainsFunc(m.Set.Routes, func(route *expr.Route) bool { return route != nil }) {
-		return table.Errorf("the variables of %s reach no target; add a variable to it, or a target to [targets]", m.Name)
-	}
-	return nil
-}
-
-func (r *modelReader) readVariables(list *tomltree.Node) ([]Definition, error) {
-	items, err := list.List()
-	if err != nil {
-		return nil, err
-	}
-	all := names(r.study.Variables)
-	var chosen []Definition
-	for _, item := range items {
-		name, err := item.Text()
-		if err != nil {
-			return nil, err
-		}
-		i := slices.Index(all, name)
-		if i < 0 {
-			return nil, item.Unknown("variable", name, all)
-		}
-		if slices.Contains(names(chosen), name) {
-			return nil, item.Errorf("the variable %s is listed twice; remove one", name)
-		}
-		chosen = append(chosen, r.study.Variables[i])
-	}
-	return chosen, nil
 }

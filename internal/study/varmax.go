@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 
@@ -136,14 +137,10 @@ func (s *Study) readHolidays(n *tomltree.Node) (days []string, err error) {
 }
 
 func (s *Study) readHolidayFile(file *tomltree.Node) (days []string, err error) {
-	if s.context.ReadFile == nil {
-		return nil, file.Errorf("a file cannot be read outside a workspace")
-	}
-	data, err := s.context.ReadFile(file.Literal())
+	data, err := s.readFile(file, fmt.Sprintf("a holiday is a date such as 2015-01-25, %q, or a file within the workspace's folder", varmax.National))
 	if err != nil {
-		return nil, file.Errorf("%w; a holiday is a date such as 2015-01-25, %q, or a file within the workspace's folder", err, varmax.National)
+		return nil, err
 	}
-	s.Files = append(s.Files, file.Literal())
 	rows, err := delimited.NewReader(bytes.NewReader(data), file.Literal(), "date")
 	if err != nil {
 		return nil, usage.Errorf("%w; a file of holidays needs the column date", err)

@@ -3,60 +3,12 @@ package backtest
 import (
 	"context"
 	"database/sql"
-	"encoding/hex"
-	"encoding/json"
 	"fmt"
 	"time"
 
 	"github.com/vindima/vindima/internal/models"
 	"github.com/vindima/vindima/series"
 )
-
-// A stamp is what the store says of a fit besides its outcome.
-type stamp struct {
-	spec                             models.Spec
-	program, recordedAt, errorOutput string
-}
-
-// each calls scan on every row of a query.
-func (l ledger) each(ctx context.Context, scan func(*sql.Rows) error, query string, args ...any) error {
-	rows, err := l.store.DB().QueryContext(ctx, query, args...)
-	if err != nil {
-		return err
-	}
-	defer rows.Close()
-	for rows.Next() {
-		if err := scan(rows); err != nil {
-			return err
-		}
-	}
-	return rows.Err()
-}
-
-// stamps returns that of each fit, if it is stored and succeeded.
-func (l ledger) stamps(ctx context.Context, fits []models.Key) ([]stamp, error) {
-	keys, stamps := make([]string, len(fits)), make([]stamp, len(fits))
-	for i, key := range fits {
-		keys[i] = hex.EncodeToString(key[:])
-	}
-	list, err := json.Marshal(keys)
-	if err != nil {
-		return nil, err
-	}
-	return stamps, l.each(ctx, func(rows *sql.Rows) error {
-		var i int
-		var s stamp
-		var outcome models.Outcome
-		err := rows.Scan(&i, &s.spec.Kind, &s.spec.Version, &s.spec.Options, &s.program, &s.recordedAt, &outcome.Details)
-		if outcome.Details != nil {
-			details, _ := outcome.ReadDetails() // an audit reports those that are damaged
-			s.errorOutput = details.ErrorOutput
-		}
-		stamps[i] = s
-		return err
-	}, `SELECT k.key, f.kind, f.version, f.options, f.program, f.recorded_at, iif(f.kind = ?2, f.details, NULL)
-		FROM json_each(?1) k CROSS JOIN fits f ON f.id = (SELECT min(id) FROM fits WHERE key = unhex(k.value) AND failure IS NULL)`, string(list), models.CommandKind)
-}
 
 // FalseLive describes the study's records that say live, and were not made on their origin day from what was recorded by then.
 func (b *Backtest) FalseLive(ctx context.Context) (found []string, err error) {

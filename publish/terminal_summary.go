@@ -168,3 +168,47 @@ func (r Results) summaryNotes(partial bool) []string {
 	}
 	return slices.DeleteFunc(notes, func(note string) bool { return note == "" })
 }
+
+// writeGridSummary sums up the grids for a terminal, if it could not show every model.
+func (r Results) writeGridSummary(w io.Writer, partial bool) error {
+	var horizons []int
+	columns := "target,grid,models"
+	for _, g := range r.Assessment.Grids {
+		if !slices.Contains(horizons, g.Horizon) && len(horizons) < mostHorizons {
+			horizons, columns = append(horizons, g.Horizon), fmt.Sprintf("%s,h=%d", columns, g.Horizon)
+		}
+	}
+	var rows [][]Cell
+	for _, s := range r.Assessment.Standings {
+		target, grids := s.Target, r.gridsOf(s.Target)
+		add := func(label string, models Cell) {
+			rows, target = append(rows, append([]Cell{Text(target), Text(label), models}, make([]Cell, len(horizons))...)), ""
+		}
+		set := func(horizon int, ratio float64) {
+			if i := slices.Index(horizons, horizon); i >= 0 {
+				rows[len(rows)-1][3+i] = fixed(ratio, 3)
+			}
+		}
+		for _, grid := range grids {
+			add(grid[0].Grid, Count(grid[0].Models))
+			for _, g := range grid {
+				set(g.Horizon, g.RelativeRMSE)
+			}
+		}
+		for _, choices := range r.choicesOf(s.Target) {
+			if c := choices[0]; len(grids) > 0 && (c.Model != r.Benchmark || c.BestOfAll) {
+				add("("+when(!c.BestOfAll, c.Model+": ")+when(c.Hindsight, "best in hindsight")+when(!c.Hindsight, "best so far")+")", Cell{})
+				for _, c := range choices {
+					set(c.Horizon, math.Sqrt(c.RelativeMSFE))
+				}
+			}
+		}
+	}
+	if !partial || len(rows) == 0 {
+		return nil
+	}
+	if _, err := io.WriteString(w, "\nRelative RMSE: each grid's errors pooled, and what choosing a model earns; grids.csv and choices.csv have more.\n\n"); err != nil {
+		return err
+	}
+	return TableOf(columns, rows).WriteText(w)
+}
