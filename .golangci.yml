@@ -26,10 +26,11 @@ linters:
             - { pkg: github.com/vindima/vindima, desc: see the table in docs/architecture.md }
         ingest:
           list-mode: lax
-          files: ["${base-path}/ingest/**", "!$test"]
+          files: ["${base-path}/ingest/**", "${base-path}/internal/lines/**", "!$test"]
           allow:
             - github.com/vindima/vindima/series
             - github.com/vindima/vindima/ingest
+            - github.com/vindima/vindima/internal/lines
           deny:
             - { pkg: github.com/vindima/vindima, desc: see the table in docs/architecture.md }
         vintages:

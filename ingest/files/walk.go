@@ -13,8 +13,8 @@ import (
 	"strings"
 
 	"github.com/vindima/vindima/ingest/internal/grid"
-	"github.com/vindima/vindima/ingest/internal/lines"
 	"github.com/vindima/vindima/ingest/internal/notation"
+	"github.com/vindima/vindima/internal/lines"
 )
 
 // A Walker finds the files to read.

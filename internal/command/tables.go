@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/vindima/vindima/estimate"
-	"github.com/vindima/vindima/ingest/delimited"
+	"github.com/vindima/vindima/internal/delimited"
 	"github.com/vindima/vindima/internal/models"
 	"github.com/vindima/vindima/publish"
 )

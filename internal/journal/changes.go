@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/vindima/vindima/ingest/delimited"
+	"github.com/vindima/vindima/internal/delimited"
 	"github.com/vindima/vindima/publish"
 	"github.com/vindima/vindima/series"
 )

@@ -11,7 +11,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/vindima/vindima/ingest/delimited"
+	"github.com/vindima/vindima/internal/delimited"
 	"github.com/vindima/vindima/series"
 )
 

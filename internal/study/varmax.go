@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/vindima/vindima/estimate/varmax"
-	"github.com/vindima/vindima/ingest/delimited"
+	"github.com/vindima/vindima/internal/delimited"
 	"github.com/vindima/vindima/internal/models"
 	"github.com/vindima/vindima/internal/tomltree"
 	"github.com/vindima/vindima/internal/usage"

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/vindima/vindima/ingest/delimited"
+	"github.com/vindima/vindima/internal/delimited"
 	"github.com/vindima/vindima/internal/study"
 	"github.com/vindima/vindima/internal/usage"
 	"github.com/vindima/vindima/publish"

@@ -14,8 +14,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/vindima/vindima/ingest/internal/lines"
 	"github.com/vindima/vindima/ingest/internal/notation"
+	"github.com/vindima/vindima/internal/lines"
 )
 
 // A Cell is text, or a number that the file stores as one. A date is text with a time of day.

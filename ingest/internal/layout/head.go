@@ -1,12 +1,12 @@
 package layout
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/vindima/vindima/ingest/internal/grid"
-	"github.com/vindima/vindima/ingest/internal/lines"
 	"github.com/vindima/vindima/ingest/internal/notation"
 )
 
@@ -86,7 +86,9 @@ func (h head) has(from, column int, sort func(grid.Cell) bool) bool {
 	return slices.ContainsFunc(h.rows[from:], func(row grid.Row) bool { return sort(row.At(column)) })
 }
 
-// recognise returns the plan of the first table in the rows, or an error that wraps [lines.ErrNoHeader].
+var errNoHeader = errors.New("there is no header")
+
+// recognise returns the plan of the first table in the rows, or an error that wraps errNoHeader.
 func (h head) recognise() (*plan, error) {
 	for _, attempt := range []func() (*plan, error){h.long, h.down, h.across} {
 		p, err := attempt()
@@ -100,11 +102,11 @@ func (h head) recognise() (*plan, error) {
 	for i, row := range h.rows[:max(0, len(h.rows)-1)] {
 		if j := headerOf(row).find(periodWords...); j != none && !h.rows[i+1].At(j).Empty() && !h.isLabel(h.rows[i+1].At(j)) {
 			return nil, h.errorf(i+1, "%w with periods under it: %s is none; write it as 2015, 2015Q1, 2015-03 or 2015-03-31, or format it as a date",
-				lines.ErrNoHeader, notation.Quote(h.rows[i+1].At(j).String()))
+				errNoHeader, notation.Quote(h.rows[i+1].At(j).String()))
 		}
 	}
 	return nil, fmt.Errorf("%s: %w with periods under it or in it; the plain form is series,period,vintage,value, and docs/importing.md has the others",
-		h.table.Where(1), lines.ErrNoHeader)
+		h.table.Where(1), errNoHeader)
 }
 
 // headed returns which columns have a cell in any of the rows.

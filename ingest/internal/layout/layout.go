@@ -13,7 +13,6 @@ import (
 	"strings"
 
 	"github.com/vindima/vindima/ingest/internal/grid"
-	"github.com/vindima/vindima/ingest/internal/lines"
 	"github.com/vindima/vindima/ingest/internal/notation"
 	"github.com/vindima/vindima/series"
 )
@@ -75,7 +74,7 @@ func Read(input io.Reader, name string, options Options) (File, error) {
 		switch err := r.readTable(table); {
 		case err != nil && !r.severalSheets:
 			return File{}, err
-		case errors.Is(err, lines.ErrNoHeader):
+		case errors.Is(err, errNoHeader):
 			r.notef("the sheet %q has no table of periods, and is left out", table.Sheet)
 		case err != nil:
 			return File{}, fmt.Errorf("%w; or pick a sheet with --sheet: %s", err, sheetNames(tables))

@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/vindima/vindima/ingest/internal/grid"
-	"github.com/vindima/vindima/ingest/internal/lines"
 	"github.com/vindima/vindima/ingest/internal/notation"
 )
 
@@ -52,7 +51,7 @@ func (c *cursor) putBack(row grid.Row) {
 func (r *reader) readTable(table *grid.Table) error {
 	rows := &cursor{table: table}
 	p, err := head{r, table, rows.peek()}.recognise()
-	if err != nil && rows.err != nil && !errors.Is(rows.err, io.EOF) && errors.Is(err, lines.ErrNoHeader) {
+	if err != nil && rows.err != nil && !errors.Is(rows.err, io.EOF) && errors.Is(err, errNoHeader) {
 		err = rows.err
 	}
 	for p != nil && err == nil {

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"strings"
 	"unicode"
@@ -18,9 +17,6 @@ import (
 
 // sniffSize is how much of a file is searched for its encoding and its header.
 const sniffSize = 64 << 10
-
-// ErrNotText marks a file that [Decode] cannot read.
-var ErrNotText = errors.New("this is not a text file")
 
 // Decode drops a byte-order mark, turns UTF-16 into UTF-8, and lone CRs into line ends.
 func Decode(r io.Reader) (*bufio.Reader, error) {
@@ -42,7 +38,7 @@ func Decode(r io.Reader) (*bufio.Reader, error) {
 		return nil, err
 	}
 	if bytes.IndexByte(start, 0) >= 0 {
-		return nil, fmt.Errorf("%w; save it as CSV", ErrNotText)
+		return nil, errors.New("this is not a text file; save it as CSV")
 	}
 	if bytes.IndexByte(start, '\n') < 0 {
 		return bufio.NewReaderSize(carriageReturns{text}, sniffSize), nil

@@ -14,9 +14,6 @@ import (
 // which is a decimal mark too.
 const Separators = "\t;|,"
 
-// ErrNoHeader marks a file in which no header was found.
-var ErrNoHeader = errors.New("there is no header")
-
 // longestRow is the most bytes that a row may have.
 const longestRow = 8 << 20
 

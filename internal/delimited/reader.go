@@ -5,12 +5,13 @@ package delimited
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 
-	"github.com/vindima/vindima/ingest/internal/lines"
+	"github.com/vindima/vindima/internal/lines"
 )
 
 // A Reader reads the rows below a header.
@@ -46,7 +47,7 @@ func NewReader(input io.Reader, file, key string) (*Reader, error) {
 }
 
 // ErrNoHeader marks a file in which [NewReader] found no header.
-var ErrNoHeader = lines.ErrNoHeader
+var ErrNoHeader = errors.New("there is no header")
 
 func headerSeparator(line []byte, key string) (rune, bool) {
 	for _, separator := range ",;\t|" {
@@ -75,14 +76,8 @@ func (r *Reader) readHeader() error {
 // Header returns the columns' names in lower case. A column with no name has "".
 func (r *Reader) Header() []string { return r.header }
 
-// Separator returns the character between cells.
-func (r *Reader) Separator() rune { return r.rows.Separator() }
-
 // Line returns the line of the row last read.
 func (r *Reader) Line() int { return r.rows.Line() }
-
-// Warning returns what the user should know about the rows read so far, or "".
-func (r *Reader) Warning() string { return r.rows.Warning() }
 
 // Errorf returns an error that names the file and the line of the row last read.
 func (r *Reader) Errorf(format string, args ...any) error {
@@ -99,7 +94,7 @@ func (r *Reader) Next() ([]string, error) {
 	for i, cell := range cells {
 		// A first column with no name holds row numbers, as R and pandas write them.
 		if cell != "" && (i >= len(r.header) || i > 0 && r.header[i] == "") {
-			return nil, r.Errorf("%q is in no column of the header; put quotes round a cell that holds %q", cell, r.Separator())
+			return nil, r.Errorf("%q is in no column of the header; put quotes round a cell that holds %q", cell, r.rows.Separator())
 		}
 	}
 	return cells[:min(len(cells), len(r.header))], nil

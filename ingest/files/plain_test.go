@@ -1,27 +1,22 @@
-package longcsv_test
+package files_test
 
 import (
-	"fmt"
 	"strings"
 	"testing"
 
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/vindima/vindima/ingest/longcsv"
+	"github.com/vindima/vindima/ingest/files"
 	"github.com/vindima/vindima/internal/testkit"
 )
 
-func read(text string, options longcsv.Options) (string, error) {
-	options.Today = testkit.Day("2021-03-15")
-	file, err := longcsv.Read(strings.NewReader(text), "f.csv", options)
-	var all []string
-	for _, r := range file.Releases {
-		all = append(all, fmt.Sprintf("%s@%s %s", r.Name, r.Vintage, testkit.Format(r.Series)))
-	}
-	return strings.Join(append(all, file.Warnings...), "; "), err
+// readPlain returns the releases of a file, and then its warnings.
+func readPlain(text string, options files.Options) (string, error) {
+	file, err := read("f.csv", text, options)
+	return strings.Join(append([]string{describe(file.Releases)}, file.Warnings...), "; "), err
 }
 
-func TestFileAsSavedReadsAsAClean(t *testing.T) {
+func TestPlainFileAsSavedReadsAsACleanOne(t *testing.T) {
 	const clean = "series,period,vintage,value\npreço,2020Q1,2020-05-29,1234.5\npreço,2020Q2,2020-09,-2.125\npreço,2020Q1,2020-09,1000\n"
 	const want = "preço@2020-05-29 2020Q1=1234.5; preço@2020-09-30 2020Q1=1000 2020Q2=-2.125"
 	semicolons := strings.NewReplacer(",", ";", ".", ",").Replace(clean)
@@ -41,33 +36,33 @@ func TestFileAsSavedReadsAsAClean(t *testing.T) {
 		"row numbers": `"","value","vintage","period","series","unit"` + "\n" +
 			`"1","1,234.5",2020-05-29,2020Q1,preço,R$` + "\n" + `"2","1,000",2020-09,2020Q1,preço,R$` + "\n" + `"3",-2.125,2020-09,2020Q2,preço,R$`,
 	} {
-		if got, err := read(text, longcsv.Options{}); err != nil || got != want {
+		if got, err := readPlain(text, files.Options{}); err != nil || got != want {
 			t.Errorf("%s: got %q, %v", name, got, err)
 		}
 	}
 }
 
-func TestOptions(t *testing.T) {
+func TestOptionsOnAPlainFile(t *testing.T) {
 	const two = "series,period,value\na,2020,1.234\nb,nonsense,2\n"
 	for _, c := range []struct {
 		text    string
-		options longcsv.Options
+		options files.Options
 		want    string
 	}{
-		{two, longcsv.Options{Only: []string{"a"}}, "a@2021-03-15 2020=1.234"},
-		{two, longcsv.Options{Only: []string{"a"}, Series: "z", Vintage: testkit.Period("2021-03")}, "z@2021-03-31 2020=1.234; f.csv: a vintage of a counts from 2021-03-31, the last day of its label, and is in no view until then"},
-		{"series,period,value\npre\xe7o\xa0m\xe9dio,2020,1\npreço médio,2021,2\n", longcsv.Options{},
+		{two, files.Options{Only: []string{"a"}}, "a@2021-03-15 2020=1.234"},
+		{two, files.Options{Only: []string{"a"}, Series: "z", Vintage: testkit.Period("2021-03")}, "z@2021-03-31 2020=1.234; f.csv: a vintage of a counts from 2021-03-31, the last day of its label, and is in no view until then"},
+		{"series,period,value\npre\xe7o\xa0m\xe9dio,2020,1\npreço médio,2021,2\n", files.Options{},
 			`preço médio@2021-03-15 2020=1 2021=2; f.csv:2: "preço médio" is not UTF-8 and is read as Windows-1252; if it looks wrong, save the file as UTF-8`},
-		{"period;value\n2020;1.234\n", longcsv.Options{Series: "z", Decimal: ','}, "z@2021-03-15 2020=1234"},
-		{"series,period,value\n'=a,2020,1\nb,2020,\n", longcsv.Options{}, "=a@2021-03-15 2020=1; f.csv: vintage 2021-03-15 of b has no values and is left out"},
+		{"period;value\n2020;1.234\n", files.Options{Series: "z", Decimal: ','}, "z@2021-03-15 2020=1234"},
+		{"series,period,value\n'=a,2020,1\nb,2020,\n", files.Options{}, "=a@2021-03-15 2020=1; f.csv: vintage 2021-03-15 of b has no values and is left out"},
 	} {
-		if got, err := read(c.text, c.options); err != nil || got != c.want {
+		if got, err := readPlain(c.text, c.options); err != nil || got != c.want {
 			t.Errorf("%+v: got %q, %v; want %q", c.options, got, err, c.want)
 		}
 	}
 }
 
-func TestBadFilesAreRefusedWithTheLine(t *testing.T) {
+func TestBadPlainFilesAreRefusedWithTheLine(t *testing.T) {
 	const start = "series,period,vintage,value\na,2020Q1,2020-06-01,1.5\n"
 	for text, want := range map[string]string{
 		"":                                       "f.csv:1: there is no header",
@@ -93,20 +88,11 @@ func TestBadFilesAreRefusedWithTheLine(t *testing.T) {
 		start + ",2020Q2,2020-06-01,2\n":         "name \"\" is empty",
 		start + "\"a,2020Q2,2020-06-01,2\nb,1\n": "f.csv:3: extraneous or missing",
 	} {
-		_, err := read(text, longcsv.Options{})
+		_, err := readPlain(text, files.Options{})
 		testkit.Fails(t, err, want)
 	}
-	_, err := read(start+"b,2020,2020-06-01,1\n", longcsv.Options{Series: "z"})
+	_, err := readPlain(start+"b,2020,2020-06-01,1\n", files.Options{Series: "z"})
 	testkit.Fails(t, err, "f.csv:3: b is a second series")
-	_, err = read(start, longcsv.Options{Vintage: testkit.Period("2020-07")})
+	_, err = readPlain(start, files.Options{Vintage: testkit.Period("2020-07")})
 	testkit.Fails(t, err, "f.csv:2: the row's vintage is 2020-06-01, but --vintage says 2020-07")
-}
-
-func FuzzEveryErrorNamesTheFile(f *testing.F) {
-	f.Add("series;period;vintage;value\na;2020Q1;2020-06;1.234,5\n")
-	f.Fuzz(func(t *testing.T, text string) {
-		if _, err := read(text, longcsv.Options{}); err != nil {
-			testkit.Fails(t, err, "f.csv:")
-		}
-	})
 }
