@@ -66,23 +66,3 @@ func (p Pool) CRPS(y float64) float64 {
 	})
 	return p.average(func(s Share) float64 { return s.Density.CRPS(y) }) - disagreement
 }
-
-// Quantile returns the least value at which the CDF reaches p, to a billionth of the SD. near is where to start looking.
-func Quantile(d Density, p, near float64) float64 {
-	sd := d.StdDev()
-	if sd == 0 {
-		return near
-	}
-	low, high := near-sd, near+sd
-	for step := sd; (d.CDF(low) >= p || d.CDF(high) < p) && !math.IsInf(step, 0); step *= 2 {
-		low, high = low-step, high+step
-	}
-	for middle := (low + high) / 2; high-low > 1e-9*sd && low < middle && middle < high; middle = (low + high) / 2 {
-		if d.CDF(middle) < p {
-			low = middle
-		} else {
-			high = middle
-		}
-	}
-	return high
-}

@@ -71,7 +71,7 @@ func appendBatch(ctx context.Context, tx *sql.Tx, now time.Time, b Batch) (recei
 	if err != nil {
 		return receipt, err
 	}
-	var links []link
+	var claims []Claim
 	writer := contentWriter{tx: tx}
 	for i, r := range releases {
 		outermost := i == 0 || releases[i-1].Name != r.Name || i == len(releases)-1 || releases[i+1].Name != r.Name
@@ -90,17 +90,17 @@ func appendBatch(ctx context.Context, tx *sql.Tx, now time.Time, b Batch) (recei
 			return receipt, err
 		}
 		if wanted {
-			links = append(links, link{Vintage{Day: r.Vintage, content: content}, r.Name, digest[:]})
+			claims = append(claims, Claim{Vintage{Day: r.Vintage, content: content}, r.Name, digest})
 		}
 	}
-	if len(links) == 0 {
+	if len(claims) == 0 {
 		return receipt, nil
 	}
 	if err := b.Payload.store(ctx, tx); err != nil {
 		return receipt, err
 	}
 	entry := Entry{Kind: b.Kind, RecordedAt: now, Source: b.Source, Note: b.Note, Undated: b.Undated, PayloadHash: b.Payload.hash()}
-	receipt.Entry, err = chain(ctx, tx, entry, links)
+	receipt.Entry, err = chain(ctx, tx, entry, claims)
 	return receipt, err
 }
 

@@ -5,14 +5,16 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-
 	"os"
 	"path/filepath"
 )
 
 // Backup writes the store as it stands to a new file, while others read and write it. The
 // copy gets its name only once it has passed SQLite's checks and [Store.Verify].
-func (s *Store) Backup(ctx context.Context, path string) error {
+func (s *Store) Backup(ctx context.Context, path string) error { return s.copyTo(ctx, path, true) }
+
+// copyTo gives the copy its name only once it is whole and on the disk.
+func (s *Store) copyTo(ctx context.Context, path string, verify bool) error {
 	partial := filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".partial")
 	tidy := func() {
 		for _, suffix := range []string{"", "-journal", "-wal", "-shm"} {
@@ -30,17 +32,22 @@ func (s *Store) Backup(ctx context.Context, path string) error {
 	} else if err != nil {
 		return fmt.Errorf("writing %s: %w; check that its folder is there, has space and may be written to", path, err)
 	}
-	if err := check(ctx, partial); err != nil {
-		return fmt.Errorf("the copy of %s is not sound, and is not kept: %w", s.path, err)
+	if verify {
+		if err := verifyCopy(ctx, partial); err != nil {
+			return fmt.Errorf("the copy of %s is not sound, and is not kept: %w", s.path, err)
+		}
 	}
-	if err := errors.Join(syncPath(partial), os.Rename(partial, path)); err != nil {
+	if err := syncPath(partial); err != nil {
+		return err
+	}
+	if err := os.Rename(partial, path); err != nil {
 		return err
 	}
 	_ = syncPath(filepath.Dir(path)) // not every system can sync a folder
 	return nil
 }
 
-func check(ctx context.Context, path string) (err error) {
+func verifyCopy(ctx context.Context, path string) (err error) {
 	copied, err := Open(ctx, path)
 	if err != nil {
 		return err

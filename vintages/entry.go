@@ -47,27 +47,8 @@ type Entry struct {
 	Hash        []byte
 }
 
-// A link is what the chain vouches for about one release.
-type link struct {
-	Vintage
-	name string
-	hash []byte // of the content
-}
-
-// readLinks returns the releases of an entry in the chain's order, once check has passed each.
-func readLinks(ctx context.Context, q querier, e Entry, check func(link) error) ([]link, error) {
-	// The driver would start a goroutine for each row to watch for an interrupt, which costs more than the row.
-	return collect(context.WithoutCancel(ctx), q, func(rows *sql.Rows) (l link, err error) {
-		if l.Vintage, err = scanVintage(rows, &l.name, &l.hash); err != nil {
-			return l, err
-		}
-		return l, check(l)
-	}, "SELECT "+vintageColumns+", r.series, c.hash FROM "+e.Kind.table()+
-		" r JOIN contents c ON c.id = r.content WHERE r.entry = ? ORDER BY r.series, r.vintage", e.ID)
-}
-
-// chainHash hashes the entry after the previous hash. links are sorted by name and vintage.
-func (e Entry) chainHash(previous []byte, links []link) []byte {
+// chainHash hashes the entry after the previous hash. claims are sorted by name and vintage.
+func (e Entry) chainHash(previous []byte, claims []Claim) []byte {
 	h := sha256.New()
 	write := func(fields ...string) {
 		for _, field := range fields {
@@ -80,8 +61,8 @@ func (e Entry) chainHash(previous []byte, links []link) []byte {
 	}
 	write(hex.EncodeToString(previous), strconv.FormatInt(e.ID, 10), string(e.Kind), Timestamp(e.RecordedAt),
 		e.Source, e.Note, undated, hex.EncodeToString(e.PayloadHash), strconv.FormatInt(e.Retracts, 10))
-	for _, l := range links {
-		write(l.name, l.Day.String(), hex.EncodeToString(l.hash))
+	for _, c := range claims {
+		write(c.Name, c.Day.String(), hex.EncodeToString(c.Digest[:]))
 	}
 	return h.Sum(nil)
 }
@@ -92,7 +73,7 @@ const timestampLayout = "2006-01-02T15:04:05.000Z"
 func Timestamp(t time.Time) string { return t.UTC().Format(timestampLayout) }
 
 // chain adds e and its releases to the end of the chain, and returns its ID. Its payload is stored already.
-func chain(ctx context.Context, tx *sql.Tx, e Entry, links []link) (int64, error) {
+func chain(ctx context.Context, tx *sql.Tx, e Entry, claims []Claim) (int64, error) {
 	var previous []byte
 	err := tx.QueryRowContext(ctx, "SELECT id, hash FROM entries ORDER BY id DESC LIMIT 1").Scan(&e.ID, &previous)
 	if err != nil && !errors.Is(err, sql.ErrNoRows) {
@@ -101,10 +82,10 @@ func chain(ctx context.Context, tx *sql.Tx, e Entry, links []link) (int64, error
 	e.ID++
 	_, err = tx.ExecContext(ctx, `INSERT INTO entries (id, kind, recorded_at, source, note, undated, payload, retracts, hash)
 		VALUES (?, ?, ?, ?, ?, ?, (SELECT id FROM payloads WHERE hash = ?), nullif(?, 0), ?)`,
-		e.ID, e.Kind, Timestamp(e.RecordedAt), e.Source, e.Note, e.Undated, e.PayloadHash, e.Retracts, e.chainHash(previous, links))
+		e.ID, e.Kind, Timestamp(e.RecordedAt), e.Source, e.Note, e.Undated, e.PayloadHash, e.Retracts, e.chainHash(previous, claims))
 	insert := "INSERT INTO " + e.Kind.table() + " (series, vintage, entry, content) VALUES (?, ?, ?, ?)"
-	for i := 0; i < len(links) && err == nil; i++ {
-		_, err = tx.ExecContext(ctx, insert, links[i].name, links[i].Day.String(), e.ID, links[i].content)
+	for i := 0; i < len(claims) && err == nil; i++ {
+		_, err = tx.ExecContext(ctx, insert, claims[i].Name, claims[i].Day.String(), e.ID, claims[i].content)
 	}
 	return e.ID, err
 }

@@ -6,7 +6,6 @@ import (
 	_ "embed" // for the migrations
 	"errors"
 	"fmt"
-	"os"
 	"time"
 
 	"github.com/mattn/go-sqlite3"
@@ -40,7 +39,8 @@ func (s *Store) migrate(ctx context.Context, steps []string) error {
 			return err
 		}
 		if version > 0 && version < len(steps) {
-			if err := s.backUp(ctx, version); err != nil {
+			// To verify the copy would be to open it, and so to migrate it.
+			if err := s.copyTo(ctx, fmt.Sprintf("%s.format-%d.bak", s.path, version), false); err != nil {
 				return fmt.Errorf("backing up before a migration: %w", err)
 			}
 		}
@@ -83,17 +83,4 @@ func (s *Store) enableWAL(ctx context.Context) error {
 		}
 		time.Sleep(20 * time.Millisecond)
 	}
-}
-
-// backUp copies the file to PATH.format-N.bak. The caller holds the write lock.
-func (s *Store) backUp(ctx context.Context, version int) error {
-	name := fmt.Sprintf("%s.format-%d.bak", s.path, version)
-	partial := name + ".partial"
-	if err := os.RemoveAll(partial); err != nil {
-		return err
-	}
-	if _, err := s.db.ExecContext(ctx, "VACUUM INTO ?", partial); err != nil {
-		return err
-	}
-	return os.Rename(partial, name)
 }

@@ -129,18 +129,17 @@ func (s *Snapshot) Vintages(ctx context.Context, name string) ([]Vintage, error)
 
 // Latest returns the release that counts on the newest vintage day up to the given one, if there is one.
 func (s *Snapshot) Latest(ctx context.Context, name string, day series.Date) (v Vintage, held bool, err error) {
-	found, err := s.find(ctx, name, latestByDay, day.String())
-	if len(found) == 0 {
-		return v, false, err
-	}
-	return found[0], true, err
+	return firstOf(s.find(ctx, name, latestByDay, day.String()))
 }
 
 // Earliest returns the release that counts on the first vintage day, if there is one.
 func (s *Snapshot) Earliest(ctx context.Context, name string) (v Vintage, held bool, err error) {
-	found, err := s.find(ctx, name, earliest)
+	return firstOf(s.find(ctx, name, earliest))
+}
+
+func firstOf(found []Vintage, err error) (Vintage, bool, error) {
 	if len(found) == 0 {
-		return v, false, err
+		return Vintage{}, false, err
 	}
 	return found[0], true, err
 }

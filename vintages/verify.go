@@ -8,8 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-
-	"github.com/vindima/vindima/series"
 )
 
 // Verify checks the hash chain, and every payload, block and release under it.
@@ -42,7 +40,11 @@ func (s *Store) Verify(ctx context.Context) (entries int, head []byte, err error
 	if err := s.verifyNoStrays(ctx); err != nil {
 		return 0, nil, err
 	}
-	_, err = collect(ctx, s.db, func(rows *sql.Rows) (id int64, err error) {
+	return entries, head, s.verifyBlocks(ctx)
+}
+
+func (s *Store) verifyBlocks(ctx context.Context) error {
+	_, err := collect(ctx, s.db, func(rows *sql.Rows) (id int64, err error) {
 		var hash, data sql.RawBytes
 		if err := rows.Scan(&id, &hash, &data); err != nil {
 			return id, err
@@ -52,7 +54,7 @@ func (s *Store) Verify(ctx context.Context) (entries int, head []byte, err error
 		}
 		return id, nil
 	}, "SELECT id, hash, data FROM blocks")
-	return entries, head, s.explain(err)
+	return s.explain(err)
 }
 
 // verifyFile rules out an index that disagrees with its table, and a view that stands in for
@@ -110,25 +112,17 @@ func (v verifier) passOverWithheld(ctx context.Context) error {
 }
 
 func (v verifier) entry(ctx context.Context, e Entry, previous []byte) error {
-	links, err := readLinks(ctx, v.db, e, func(l link) error {
-		if v.contents[l.content] {
-			return nil
-		}
-		v.contents[l.content] = true
-		values, err := readContent(ctx, v.db, l.Vintage)
-		if err == nil && (values.First() != l.First || values.Last() != l.Last) {
-			err = damage{fmt.Errorf("content %d does not span the periods that it claims", l.content)}
-		}
-		if err != nil {
-			return fmt.Errorf("vintage %s of %s: %w", l.Day, l.name, err)
-		}
-		return nil
-	})
+	claims, err := readClaims(ctx, v.db, e)
 	if err != nil {
 		return err
 	}
-	if !bytes.Equal(e.chainHash(previous, links), e.Hash) {
-		return damage{fmt.Errorf("its hash does not follow from its fields, its %d releases and the entry before", len(links))}
+	for _, c := range claims {
+		if err := v.content(ctx, c.Vintage); err != nil {
+			return fmt.Errorf("vintage %s of %s: %w", c.Day, c.Name, err)
+		}
+	}
+	if !bytes.Equal(e.chainHash(previous, claims), e.Hash) {
+		return damage{fmt.Errorf("its hash does not follow from its fields, its %d releases and the entry before", len(claims))}
 	}
 	if e.PayloadHash == nil || v.payloads[string(e.PayloadHash)] {
 		return nil
@@ -137,28 +131,14 @@ func (v verifier) entry(ctx context.Context, e Entry, previous []byte) error {
 	return v.CopyPayload(ctx, io.Discard, e.ID)
 }
 
-// A Claim is what the chain says of one release.
-type Claim struct {
-	Vintage
-	Name   string
-	Digest [sha256.Size]byte // of its values, as [series.Series.Digest] gives it
-}
-
-// Claims returns the releases of an entry, by name and vintage.
-func (s *Store) Claims(ctx context.Context, e Entry) ([]Claim, error) {
-	links, err := readLinks(ctx, s.db, e, func(link) error { return nil })
-	claims := make([]Claim, len(links))
-	for i, l := range links {
-		claims[i] = Claim{Vintage: l.Vintage, Name: l.name}
-		copy(claims[i].Digest[:], l.hash)
+func (v verifier) content(ctx context.Context, release Vintage) error {
+	if v.contents[release.content] {
+		return nil
 	}
-	return claims, s.explain(err)
-}
-
-// Had reports whether an entry before the given one has a release's values, under its vintage or an earlier one.
-func (s *Store) Had(ctx context.Context, r series.Release, before int64) (had bool, err error) {
-	digest := r.Series.Digest()
-	err = s.db.QueryRowContext(ctx, `SELECT coalesce((SELECT 1 FROM releases WHERE series = ? AND vintage <= ? AND +entry < ?
-		AND content = (SELECT id FROM contents WHERE hash = ?) ORDER BY vintage DESC LIMIT 1), 0)`, r.Name, r.Vintage.String(), before, digest[:]).Scan(&had)
-	return had, s.explain(err)
+	v.contents[release.content] = true
+	values, err := readContent(ctx, v.db, release)
+	if err == nil && (values.First() != release.First || values.Last() != release.Last) {
+		return damage{fmt.Errorf("content %d does not span the periods that it claims", release.content)}
+	}
+	return err
 }

@@ -40,8 +40,8 @@ type Late struct {
 	Due     series.Date
 }
 
-// Killed is the result of a run that is recorded as running and is not.
-const Killed = "killed"
+// killed is the result of a run that is recorded as running and is not.
+const killed = "killed"
 
 const (
 	// lateAfter allows for the calendar: a delay is one number, and days of release vary.

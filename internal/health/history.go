@@ -66,7 +66,7 @@ func (h *history) takeRun(r *journal.Report) {
 		h.Current = r
 	case h.Last == nil && running && h.Served: // being overtaken
 	case h.Last == nil && running:
-		r.Result, h.Last = Killed, r
+		r.Result, h.Last = killed, r
 	case h.Last == nil:
 		h.Last = r
 	}

@@ -17,7 +17,7 @@ type Item struct {
 
 // Working reports whether runs take place and come to their end. A series or a fit may have failed even so.
 func (s Status) Working() bool {
-	return s.Overdue.IsZero() && (s.Last == nil || s.Last.Result != journal.Failed && s.Last.Result != Killed)
+	return s.Overdue.IsZero() && (s.Last == nil || s.Last.Result != journal.Failed && s.Last.Result != killed)
 }
 
 // NeedsAttention reports whether any item does.
@@ -60,7 +60,7 @@ func (s Status) runItems() (items []Item) {
 		items = append(items, Item{Kind: "last_run", Detail: "none yet"})
 	} else {
 		detail := strings.Join(slices.DeleteFunc(append([]string{r.Result + " (" + r.Cause + ")", r.Error}, r.Mishaps...), func(part string) bool { return part == "" }), "; ")
-		unfinished := (r.Result == Killed || r.Result == journal.Interrupted) && s.Current == nil
+		unfinished := (r.Result == killed || r.Result == journal.Interrupted) && s.Current == nil
 		items = append(items, Item{"last_run", fmt.Sprint(r.ID), r.Started.Format(time.RFC3339), detail, unfinished || r.Error != "" || len(r.Mishaps) > 0})
 	}
 	next := Item{Kind: "next_run", Value: s.Next.Format(time.RFC3339), Detail: "by the schedule, though `vindima serve` is not running"}

@@ -17,8 +17,8 @@ const Own = ""
 type Agenda struct {
 	// Schedules has the workspace's, and by name those of the studies that have one.
 	Schedules map[string]timetable.Timetable
-	// Others are the studies that follow the workspace's.
-	Others []string
+	// others are the studies that follow the workspace's.
+	others []string
 }
 
 // ReadAgenda reads the schedules of the workspace in a folder. A study that cannot
@@ -29,7 +29,7 @@ func ReadAgenda(dir string, settings Settings) (Agenda, error) {
 	for _, name := range names {
 		data, _ := os.ReadFile(studyPath(dir, name))
 		if own := study.ScheduleOf(data); own.IsZero() {
-			agenda.Others = append(agenda.Others, name)
+			agenda.others = append(agenda.others, name)
 		} else {
 			agenda.Schedules[name] = own.In(settings.Zone)
 		}
@@ -53,7 +53,7 @@ func (a Agenda) Next(after time.Time) time.Time {
 func (a Agenda) Studies(schedules []string) (studies []string) {
 	for _, name := range schedules {
 		if name == Own {
-			studies = append(studies, a.Others...)
+			studies = append(studies, a.others...)
 		} else {
 			studies = append(studies, name)
 		}
