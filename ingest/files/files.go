@@ -3,6 +3,7 @@
 package files
 
 import (
+	"fmt"
 	"io"
 
 	"github.com/vindima/vindima/ingest/internal/layout"
@@ -10,7 +11,7 @@ import (
 	"github.com/vindima/vindima/series"
 )
 
-// Options say how to read a file. Each zero value leaves the matter to the file.
+// Options say how to read a file. Today must be set; each other zero value leaves the matter to the file.
 type Options struct {
 	Only   []string // the series to read
 	Column string   // one series, by any heading above it or by its letter
@@ -53,6 +54,9 @@ type Input struct {
 
 // Read reads a whole file, or fails.
 func Read(in Input, o Options) (File, error) {
+	if o.Today == 0 {
+		return File{}, fmt.Errorf("%s: the option Today is not set; give it series.DateOf(time.Now())", in.Name)
+	}
 	options := layout.Options{
 		Only: o.Only, Column: o.Column, Sheet: o.Sheet, Series: o.Series, Vintage: o.Vintage, Today: o.Today, Path: in.Path, Committed: in.Committed,
 		Decimal: notation.Mark(o.Decimal), Frequency: o.Frequency, MixedFrequencies: o.MixedFrequencies,

@@ -34,12 +34,12 @@ func (w Walker) WalkGit(ctx context.Context, repository, file string) error {
 		return err
 	}
 	if shallow, _ := git(ctx, repository, "rev-parse", "--is-shallow-repository"); bytes.HasPrefix(shallow, []byte("true")) {
-		w.Warn(repository + " is a shallow clone, so it lacks the older vintages; git fetch --unshallow brings them")
+		w.warn(repository + " is a shallow clone, so it lacks the older vintages; git fetch --unshallow brings them")
 	}
 	for i, v := range versions {
 		name := fmt.Sprintf("%s@%.12s/%s", filepath.Clean(repository), v.commit, filepath.ToSlash(file))
 		if i+1 < len(versions) && versions[i+1].day == v.day {
-			w.Warn(fmt.Sprintf("%s is left out, since a later commit of %s stands for that day", name, v.day))
+			w.warn(fmt.Sprintf("%s is left out, since a later commit of %s stands for that day", name, v.day))
 			continue
 		}
 		content, err := blob(ctx, repository, v.blob)

@@ -1,6 +1,8 @@
 package files_test
 
 import (
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -95,4 +97,19 @@ func TestBadPlainFilesAreRefusedWithTheLine(t *testing.T) {
 	testkit.Fails(t, err, "f.csv:3: b is a second series")
 	_, err = readPlain(start, files.Options{Vintage: testkit.Period("2020-07")})
 	testkit.Fails(t, err, "f.csv:2: the row's vintage is 2020-06-01, but --vintage says 2020-07")
+}
+
+func TestOptionsWithNoTodayAreRefused(t *testing.T) {
+	_, err := files.Read(files.Input{Name: "f.csv", Content: strings.NewReader("series,period,value\na,2020,1\n")}, files.Options{})
+	testkit.Fails(t, err, "f.csv", "Today is not set") // or its vintage would be 1970-01-01
+}
+
+func TestWalkerNeedsNoWarn(t *testing.T) {
+	dir, visited := t.TempDir(), 0
+	for _, name := range []string{"a.csv", "notes.pdf"} {
+		testkit.Must(0, os.WriteFile(filepath.Join(dir, name), nil, 0o600))
+	}
+	if err := (files.Walker{Visit: func(files.Input) error { visited++; return nil }}).Walk(dir); err != nil || visited != 1 {
+		t.Errorf("%d files were visited, %v", visited, err)
+	}
 }

@@ -21,8 +21,14 @@ import (
 type Walker struct {
 	// Visit is given each file in turn. An error from it ends the walk.
 	Visit func(Input) error
-	// Warn is told what is left out.
+	// Warn is told what is left out. It may be nil.
 	Warn func(string)
+}
+
+func (w Walker) warn(text string) {
+	if w.Warn != nil {
+		w.Warn(text)
+	}
 }
 
 // maxArchive is the most that a zip may unpack to.
@@ -72,7 +78,7 @@ func (w Walker) folder(root string) error {
 			return nil
 		}
 		if info, err := os.Stat(name); err == nil && !info.Mode().IsRegular() {
-			w.Warn(name + " is no ordinary file, and is left out")
+			w.warn(name + " is no ordinary file, and is left out")
 			return nil
 		}
 		return w.file(name, path.Join(filepath.Base(root), member))
@@ -90,7 +96,7 @@ func (w Walker) wanted(member, name string) bool {
 	}
 	base := notation.Fold(path.Base(member))
 	if !slices.Contains(extensions, path.Ext(base)) || path.Ext(base) == ".txt" && (strings.Contains(base, "readme") || strings.Contains(base, "leia")) {
-		w.Warn(name + " is left out, by its name; if it holds data, import it by itself to learn more")
+		w.warn(name + " is left out, by its name; if it holds data, import it by itself to learn more")
 		return false
 	}
 	return true

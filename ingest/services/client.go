@@ -53,7 +53,7 @@ type Client struct{ hosts map[string]*web.Host }
 func NewClient(all []Service) *Client {
 	c := &Client{map[string]*web.Host{}}
 	for _, s := range all {
-		settings := web.Settings{Name: s.Name, URL: s.URL, Timeout: s.Timeout, Interval: s.Interval, Retries: s.Retries, Backoff: s.Backoff}
+		settings := web.Settings{URL: s.URL, Timeout: s.Timeout, Interval: s.Interval, Retries: s.Retries, Backoff: s.Backoff}
 		if s.Name == "oecd" {
 			settings.Burst = oecdBurst
 		}

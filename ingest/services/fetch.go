@@ -19,7 +19,7 @@ import (
 type Request struct {
 	Name   string // to give its releases
 	Source Source
-	Today  series.Date
+	Today  series.Date   // in São Paulo; it must be set
 	Held   series.Series // the release that is in view today, if any
 	// Since is the newest vintage from an earlier fetch, or 0. Focus then leaves out most of what came before.
 	Since series.Date
@@ -42,6 +42,9 @@ type Result struct {
 
 // Fetch returns the whole series from the first of its services that gives all of it.
 func (c *Client) Fetch(ctx context.Context, r Request) (Result, error) {
+	if r.Today == 0 {
+		return Result{}, errors.New("the request's Today is not set; give it series.DateOf(time.Now())")
+	}
 	routes := slices.DeleteFunc(slices.Clone(r.Source.source.Routes), func(route source.Route) bool { return c.hosts[route.Service] == nil })
 	if len(routes) == 0 {
 		return Result{}, fmt.Errorf("the client has no service for %q", r.Source)

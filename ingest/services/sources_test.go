@@ -199,6 +199,8 @@ func TestFocusPagesAndPublication(t *testing.T) {
 	}
 	serve(t, "focus", when("$skip=0", pages, answer(502, ""))).want(r, "error: *status 502*")
 	serve(t, "focus", answer(200, `{"value":[`+strings.Join(rows[:10_000], ",")+`]}`)).want(r, "error: *the pages do not end")
+	// A service that cuts a page short, and links to the rest, would leave the newest survey with half a path.
+	serve(t, "focus", answer(200, `{"value":[`+strings.Join(rows[:100], ",")+`],"@odata.nextLink":"more"}`)).want(r, "error: *is cut off*")
 	serve(t, "focus", answer(200, `{"error":"no"}`)).want(r, "error: *is not data*")
 }
 
@@ -237,4 +239,9 @@ func TestSameTitle(t *testing.T) {
 			t.Errorf("%q: want %v", theirs, want)
 		}
 	}
+}
+
+func TestRequestWithNoTodayIsRefused(t *testing.T) {
+	w := serve(t, "sgs", answer(200, `[{"data":"01/11/1969","valor":"1"},{"data":"01/12/1969","valor":"2"},{"data":"01/01/1970","valor":"3"}]`))
+	w.want(request("sgs:1", "1970-01-01"), "error: *Today is not set*")
 }

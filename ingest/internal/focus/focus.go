@@ -16,7 +16,6 @@ import (
 
 	"github.com/vindima/vindima/ingest/internal/dating"
 	"github.com/vindima/vindima/ingest/internal/source"
-	"github.com/vindima/vindima/ingest/internal/web"
 	"github.com/vindima/vindima/series"
 )
 
@@ -92,15 +91,7 @@ func (q query) fetch(ctx context.Context, call *source.Call) (source.Answer, err
 	surveys := map[series.Date]source.Values{}
 	var previous []byte
 	for page := 0; ; page++ {
-		var rows []row
-		reply, err := call.Get(ctx, web.Request{Path: q.path(from, page)}, func(reply web.Reply) error {
-			document, err := web.JSON[struct{ Value *[]row }](reply)
-			if err != nil || document.Value == nil {
-				return cmp.Or(err, reply.Unexpected())
-			}
-			rows = *document.Value
-			return nil
-		})
+		rows, reply, err := source.OData[row](ctx, call, q.path(from, page), pageSize)
 		if err == nil && (page == mostPages || slices.Equal(reply.Body, previous)) {
 			err = errors.New("the pages do not end")
 		}

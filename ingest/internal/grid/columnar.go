@@ -35,7 +35,7 @@ func openParquet(data *io.SectionReader, name string) ([]*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	if source.MetaData().Schema.NumColumns() > MaxColumns {
+	if source.MetaData().Schema.NumColumns() > maxColumns {
 		return nil, errColumns
 	}
 	batch := max(1, 256<<10/max(1, source.MetaData().Schema.NumColumns()))

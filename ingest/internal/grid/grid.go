@@ -83,7 +83,7 @@ func (t *Table) Next() (row Row, err error) {
 		if row.Cells, row.Line, err = t.next(); err != nil {
 			return Row{}, err
 		}
-		if len(row.Cells) > MaxColumns {
+		if len(row.Cells) > maxColumns {
 			return Row{}, t.Errorf(row.Line, "%w", errColumns)
 		}
 		for _, cell := range row.Cells {

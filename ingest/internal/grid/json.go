@@ -153,7 +153,7 @@ func recordRows(array, columns []byte) (rowSource, error) {
 					header = append(header, text(field.key))
 				}
 			}
-			if len(position) > MaxColumns {
+			if len(position) > maxColumns {
 				return nil, errColumns
 			}
 		}
@@ -184,7 +184,7 @@ func recordRows(array, columns []byte) (rowSource, error) {
 // columnRows reads an object of columns, each an array or an object. Their keys make a first column.
 func columnRows(columns []member) (rowSource, error) {
 	const mostCells = 50_000_000
-	if len(columns) > MaxColumns {
+	if len(columns) > maxColumns {
 		return nil, errColumns
 	}
 	rows, position := [][]Cell{make([]Cell, 1+len(columns))}, map[string]int{}

@@ -8,10 +8,10 @@ import (
 
 // The limits on a file, all well above those of real ones.
 const (
-	MaxFile    = 4 << 30   // bytes of any file, as it is and unpacked
-	MaxWhole   = 512 << 20 // bytes of a file that is held in memory: a workbook or JSON
-	MaxColumns = 20_000
+	MaxFile  = 4 << 30   // bytes of any file, as it is and unpacked
+	MaxWhole = 512 << 20 // bytes of a file that is held in memory: a workbook or JSON
 
+	maxColumns  = 20_000
 	maxWorkbook = 256 << 20 // bytes of an .xlsx, unpacked
 	maxMembers  = 100_000
 	// A zip or gzip that unpacks to more than smallArchive may grow by maxRatio. Tables of numbers grow by under 50.
@@ -23,7 +23,7 @@ type limitError string
 
 func (e limitError) Error() string { return string(e) }
 
-var errColumns = limitError(fmt.Sprintf("there are more columns than the limit of %d; split the file, or write it as a long table", MaxColumns))
+var errColumns = limitError(fmt.Sprintf("there are more columns than the limit of %d; split the file, or write it as a long table", maxColumns))
 
 // TooLarge returns the error of a file that has, or unpacks to, more than the given number of bytes.
 func TooLarge(most int64) error {

@@ -39,7 +39,7 @@ func openText(file io.Reader, name string) ([]*Table, error) {
 	table.next = func() ([]Cell, int, error) {
 		texts, err := rows.Next()
 		cells = cells[:0]
-		for _, text := range texts[:min(len(texts), MaxColumns+1)] {
+		for _, text := range texts[:min(len(texts), maxColumns+1)] {
 			cells = append(cells, Cell{Text: text})
 		}
 		return cells, rows.Line(), err

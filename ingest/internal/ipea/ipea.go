@@ -36,18 +36,7 @@ type row struct {
 }
 
 func (q query) fetch(ctx context.Context, call *source.Call) (source.Answer, error) {
-	var rows []row
-	_, err := call.Get(ctx, web.Request{Path: "/api/odata4/ValoresSerie(SERCODIGO='" + q.code + "')"}, func(reply web.Reply) error {
-		document, err := web.JSON[struct {
-			Value *[]row
-			Next  string `json:"@odata.nextLink"`
-		}](reply)
-		if err != nil || document.Value == nil || document.Next != "" {
-			return cmp.Or(err, reply.Unexpected())
-		}
-		rows = *document.Value
-		return nil
-	})
+	rows, _, err := source.OData[row](ctx, call, "/api/odata4/ValoresSerie(SERCODIGO='"+q.code+"')", 0)
 	values := source.Values{}
 	for i := 0; i < len(rows) && err == nil; i++ {
 		err = q.add(values, rows[i])
@@ -58,7 +47,7 @@ func (q query) fetch(ctx context.Context, call *source.Call) (source.Answer, err
 	if err != nil {
 		return source.Answer{}, err
 	}
-	current, err := call.FromDays(values, 0)
+	current, err := call.FromDays(values)
 	return source.Answer{Current: current}, err
 }
 

@@ -113,8 +113,8 @@ func split(text string, thisYear int) phrase {
 		switch {
 		case err == nil && len(word) <= 8:
 			letter = "?nN?Y?6?8"[len(word)]
-		case Month(word) > 0:
-			letter, value = 'M', Month(word)
+		case monthNamed(word) > 0:
+			letter, value = 'M', monthNamed(word)
 		case ordinals[word] > 0:
 			letter, value = 'R', ordinals[word]
 		}

@@ -29,8 +29,8 @@ var monthNames = [12][2]string{
 	{"julho", "july"}, {"agosto", "august"}, {"setembro", "september"}, {"outubro", "october"}, {"novembro", "november"}, {"dezembro", "december"},
 }
 
-// Month returns the month, from 1 to 12, that a folded word names or abbreviates in Portuguese or English, or 0.
-func Month(word string) int {
+// monthNamed returns the month, from 1 to 12, that a folded word names or abbreviates in Portuguese or English, or 0.
+func monthNamed(word string) int {
 	for i, names := range monthNames {
 		if len(word) >= 3 && (strings.HasPrefix(names[0], word) || strings.HasPrefix(names[1], word)) {
 			return i + 1

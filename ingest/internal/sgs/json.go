@@ -52,7 +52,7 @@ func (c code) fetchJSON(ctx context.Context, call *source.Call) (series.Series, 
 	if err != nil {
 		return series.Series{}, err
 	}
-	return call.FromDays(values, 0)
+	return call.FromDays(values)
 }
 
 func (w window) query() string {

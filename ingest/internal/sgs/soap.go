@@ -127,7 +127,7 @@ func fromItems(items []item, call *source.Call) (series.Series, error) {
 	if err != nil {
 		return series.Series{}, err
 	}
-	return call.FromDays(values, 0)
+	return call.FromDays(values)
 }
 
 func (c code) title(ctx context.Context, host *web.Host) (title string, err error) {

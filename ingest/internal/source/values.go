@@ -77,17 +77,16 @@ func Releases(byVintage map[series.Date]Values) ([]series.Release, error) {
 	return releases, nil
 }
 
-// FromDays returns the series whose periods the days in v stand for. The
-// frequency is 0 if the service does not say, to have the dates decide.
-func (c *Call) FromDays(v Values, frequency series.Frequency) (series.Series, error) {
+// FromDays returns the series whose periods the days in v stand for. Their spacing tells the frequency.
+func (c *Call) FromDays(v Values) (series.Series, error) {
+	if len(v) == 0 {
+		return series.Series{}, nil
+	}
 	var days []series.Date
 	for p := range v {
 		days = append(days, p.FirstDay())
 	}
-	var err error
-	if frequency == 0 && len(days) > 0 {
-		frequency, err = dating.Frequency(days)
-	}
+	frequency, err := dating.Frequency(days)
 	if errors.Is(err, dating.ErrOneDate) {
 		frequency, err = c.frequencyOfOne(days[0]), nil
 	}

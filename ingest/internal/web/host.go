@@ -24,7 +24,6 @@ import (
 
 // Settings say where a service is and how to treat it.
 type Settings struct {
-	Name     string
 	URL      string        // the scheme and host
 	Timeout  time.Duration // of one attempt
 	Interval time.Duration // between requests, once Burst of them are made
