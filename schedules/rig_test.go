@@ -30,6 +30,8 @@ type rig struct {
 	dir, url string
 	daemon   *daemon
 	logs     bytes.Buffer
+	// unpublished has the service fetch and backfill only.
+	unpublished bool
 
 	mu     sync.Mutex
 	now    time.Time
@@ -138,6 +140,10 @@ func (r *rig) today() series.Date { return series.DateOf(r.clock()) }
 func (r *rig) tick() {
 	if r.daemon == nil {
 		r.daemon = testkit.Must(Service{Dir: r.dir, Now: r.clock, Log: slog.New(slog.NewJSONHandler(&r.logs, nil))}.start(r.Context()))
+	}
+	if r.unpublished {
+		defer func(run Run) { r.daemon.run = run }(r.daemon.run)
+		r.daemon.run.Publish = false
 	}
 	r.daemon.tick(r.Context())
 }

@@ -60,6 +60,7 @@ func (s Service) Serve(ctx context.Context, ready func() error) (err error) {
 // A daemon fetches on the caller's goroutine and computes on another, so that no backfill can hold up a fetch.
 type daemon struct {
 	Service
+	run      Run // what every pass starts from
 	unlock   func() error
 	settings workspace.Settings // the last that could be read
 	agenda   workspace.Agenda
@@ -86,6 +87,10 @@ func (s Service) start(ctx context.Context) (d *daemon, err error) {
 		return nil, err
 	}
 	d = &daemon{Service: s, settings: w.Settings}
+	d.run = Run{
+		Dir: s.Dir, Fetch: true, Backfill: true, Publish: true, Jobs: s.Jobs, Queue: s.Queue,
+		Now: s.Now, Log: s.Log, Fetched: d.logFetched, Reported: d.logReport,
+	}
 	if d.agenda, err = workspace.ReadAgenda(s.Dir, d.settings); err != nil {
 		return nil, err
 	}
@@ -161,8 +166,7 @@ func (d *daemon) due(now time.Time) journal.Report {
 func (d *daemon) tick(ctx context.Context) {
 	d.reread()
 	now := d.Now()
-	run := Run{Dir: d.Dir, Fetch: true, Backfill: true, Publish: true, Jobs: d.Jobs, Queue: d.Queue, Now: d.Now, Log: d.Log, Fetched: d.logFetched, Reported: d.logReport}
-	report := d.due(now)
+	run, report := d.run, d.due(now)
 	switch {
 	case len(report.Schedules) > 0:
 		run.Studies = d.agenda.Studies(report.Schedules)

@@ -14,6 +14,7 @@ import (
 )
 
 func TestOneRunForEachSlotThroughTheMissingMidnight(t *testing.T) {
+	t.Parallel() // it waits out a lock
 	r := newRig(t, "2018-11-02 12:00", `schedule.cron = "0 0 * * *"`)
 	r.serveUntil(moment("2018-11-04 12:00"))
 	r.stop() // a restart repeats nothing
@@ -91,6 +92,7 @@ func TestStudysOwnScheduleAndMistakesWhileServing(t *testing.T) {
 }
 
 func TestFetchingDoesNotWaitBehindABackfill(t *testing.T) {
+	t.Parallel() // it waits out a lock
 	r := newRig(t, "2018-11-09 20:00", "")
 	r.write("studies/s.toml", studyText(`every = "day"`))
 	unlock := testkit.Must(workspace.Computing.Take(t.Context(), r.dir)) // as a backfill of days would

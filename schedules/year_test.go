@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 
@@ -17,11 +18,11 @@ import (
 )
 
 // publishAtRandom is one day of a simulated publisher, who releases a month some days after it ends, revises, and rebases.
-func (r *rig) publishAtRandom(random *rand.Rand) (rebased bool) {
+func (r *rig) publishAtRandom(random *rand.Rand) (changed, rebased bool) {
 	today := r.today()
 	r.change(func() {
 		for _, code := range []string{"1", "2"} {
-			values := r.values[code]
+			values := slices.Clone(r.values[code])
 			if firstMonth.Add(len(values)).LastDay()+10 <= today && random.IntN(3) == 0 {
 				values = append(values, math.Round(values[len(values)-1]*(100+random.NormFloat64())+300*random.Float64())/100)
 			}
@@ -33,10 +34,11 @@ func (r *rig) publishAtRandom(random *rand.Rand) (rebased bool) {
 					values[i], rebased = values[i]*0.8, true
 				}
 			}
+			changed = changed || !slices.Equal(values, r.values[code])
 			r.values[code] = values
 		}
 	})
-	return rebased
+	return changed, rebased
 }
 
 func failAtRandom(random *rand.Rand) func(string, http.ResponseWriter) bool {
@@ -51,6 +53,7 @@ func failAtRandom(random *rand.Rand) func(string, http.ResponseWriter) bool {
 }
 
 func TestAYearOfNightsEqualsOneBackfill(t *testing.T) {
+	t.Parallel()
 	studies := map[string]string{"releases": studyText(`releases_of = "a", from = 2018-01-01`), "days": studyText(`every = "day", from = 2019-08-01`)}
 	r, random := newRig(t, "2018-10-11 19:00", ""), rand.New(rand.NewPCG(2018, 11))
 	r.write("studies/releases.toml", studies["releases"])
@@ -59,9 +62,12 @@ func TestAYearOfNightsEqualsOneBackfill(t *testing.T) {
 		if r.today() == testkit.Day("2019-08-01") {
 			r.write("studies/days.toml", studies["days"])
 		}
-		if r.publishAtRandom(random) {
+		changed, rebased := r.publishAtRandom(random)
+		if rebased {
 			rebasings++
 		}
+		// Drawing a report costs more than all the rest of a night, and leaves nothing that a later one depends on.
+		r.unpublished = !changed && nights%30 != 0
 		evening := moment((r.today() + 1).String() + " 19:00")
 		if nights > 0 && random.IntN(25) == 0 { // the machine is down
 			r.stop()
@@ -71,6 +77,7 @@ func TestAYearOfNightsEqualsOneBackfill(t *testing.T) {
 		r.serveUntil(evening)
 		r.change(func() { r.trouble = failAtRandom(random) })
 	}
+	r.unpublished = false
 	r.serveUntil(moment(r.today().String() + " 23:59"))
 	checkNights(r, rebasings)
 	r.open(func(w *workspace.Workspace) {
