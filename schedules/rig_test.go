@@ -17,6 +17,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/vindima/vindima/internal/audit"
 	"github.com/vindima/vindima/internal/health"
 	"github.com/vindima/vindima/internal/journal"
 	"github.com/vindima/vindima/internal/testkit"
@@ -202,4 +203,15 @@ func (r *rig) wantRuns(want ...string) {
 func (r *rig) status() (s health.Status) {
 	r.open(func(w *workspace.Workspace) { s = testkit.Must(health.Read(r.Context(), w, r.clock())) })
 	return s
+}
+
+// audit checks every fit and origin, and fails on the given verdicts.
+func (r *rig) audit(unwanted ...audit.Verdict) {
+	r.open(func(w *workspace.Workspace) {
+		testkit.Must(0, audit.Auditor{Workspace: w, Now: r.clock, All: true, Report: func(f audit.Finding) {
+			if slices.Contains(unwanted, f.Verdict) {
+				r.Error(f)
+			}
+		}}.Audit(r.Context(), nil))
+	})
 }

@@ -80,13 +80,7 @@ func TestAYearOfNightsEqualsOneBackfill(t *testing.T) {
 	r.unpublished = false
 	r.serveUntil(moment(r.today().String() + " 23:59"))
 	checkNights(r, rebasings)
-	r.open(func(w *workspace.Workspace) {
-		testkit.Must(0, audit.Auditor{Workspace: w, Now: r.clock, All: true, Report: func(f audit.Finding) {
-			if f.Verdict == audit.Failed || f.Verdict == audit.Skipped {
-				t.Error(f)
-			}
-		}}.Audit(t.Context(), nil))
-	})
+	r.audit(audit.Failed, audit.Skipped)
 
 	fresh := newRig(t, r.clock().Format("2006-01-02 15:04"), "")
 	for name, text := range studies {

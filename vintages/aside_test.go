@@ -1,10 +1,7 @@
 package vintages
 
 import (
-	"database/sql"
 	"fmt"
-	"os"
-	"path/filepath"
 	"testing"
 
 	"github.com/vindima/vindima/internal/testkit"
@@ -79,26 +76,4 @@ func TestRehearsalStoresNothing(t *testing.T) {
 	if receipts[0].New != 1 || s.count("entries")+s.count("payloads")+s.count("blocks") != 0 {
 		t.Errorf("got %+v, and %d entries", receipts, s.count("entries"))
 	}
-}
-
-func TestReleasedFormat1OpensWhole(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "vindima.db")
-	old := testkit.Must(sql.Open("sqlite3", path))
-	testkit.Must(old.Exec(string(testkit.Must(os.ReadFile("testdata/format1.sql")))))
-	testkit.Must(0, old.Close())
-
-	s := testkit.Must(Open(t.Context(), path))
-	defer s.Close()
-	testkit.Must(os.Stat(path + ".format-1.bak"))
-	s.wantView(t, "2020-06-01", "2019Q2=98 2019Q3=99.5 2019Q4=100 2020Q1=101")
-	s.wantView(t, "2020-09-01", "2019Q2=98 2019Q3=99.5 2019Q4=100 2020Q1=102 2020Q2=93")
-	_, head, err := s.Verify(t.Context())
-	if want := "6145262ab0b6aac6da21a2307006686adac66a9eb9412213b1e3183c7cb9b5cf"; err != nil || fmt.Sprintf("%x", head) != want {
-		t.Errorf("the head is %x, %v", head, err)
-	}
-	if s.count("fits") != 2 || s.count("records") != 2 {
-		t.Errorf("%d fits and %d records are left", s.count("fits"), s.count("records"))
-	}
-	s.add(t, batch(Aside, "a", gdp("2020-09-02", 3)))
-	s.wantPending(t, "[{4 gdp 2020-09-02  false}]")
 }

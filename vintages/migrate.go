@@ -20,6 +20,7 @@ var format2 string
 // migrations[i] takes a file from format i to format i+1. The version lives in
 // SQLite's own header, where it changes in the same transaction as the tables
 // and where any tool can read it; that leaves a migration library nothing to do.
+// A released step never changes, and each format has a store in testdata.
 var migrations = []string{format1, format2}
 
 const applicationID = 0x56494E44 // "VIND"
