@@ -40,6 +40,16 @@ func members(container []byte) iter.Seq[member] {
 	}
 }
 
+// put gives a cell the member's value. A key may be repeated, but not contradicted.
+func (m member) put(into *Cell) error {
+	cell := jsonCell(m.value)
+	if !into.Empty() && *into != cell {
+		return fmt.Errorf("the key %.40q appears twice in one object, with two values", m.key)
+	}
+	*into = cell
+	return nil
+}
+
 func jsonCell(value json.RawMessage) Cell {
 	var s string
 	if json.Unmarshal(value, &s) == nil { // null too
@@ -68,7 +78,9 @@ func openJSON(data []byte, name string) ([]*Table, error) {
 	line := -1
 	return []*Table{{File: name, Format: JSON, Decimal: '.', warning: func() string { return warning }, next: func() ([]Cell, int, error) {
 		cells, err := rows()
-		line++
+		if line++; err != nil && !errors.Is(err, io.EOF) {
+			err = damaged(name, fmt.Errorf("in record %d, %w", line, err))
+		}
 		return cells, line, err
 	}}}, nil
 }
@@ -123,6 +135,9 @@ func jsonRows(document []byte) (rowSource, error) {
 		}
 		return nil
 	}
+	if next := find("@odata.nextLink"); jsonCell(next).Text != "" {
+		return nil, errors.New("it is one page of a reply, and links to the next")
+	}
 	for _, field := range fields {
 		if field.value[0] != '[' {
 			continue
@@ -175,7 +190,9 @@ func recordRows(array, columns []byte) (rowSource, error) {
 		err := decoder.Decode(&record)
 		row := make([]Cell, len(position))
 		for field := range members(record) {
-			row[position[field.key]] = jsonCell(field.value)
+			if err := field.put(&row[position[field.key]]); err != nil {
+				return nil, err
+			}
 		}
 		return row, err
 	}, nil
@@ -198,7 +215,9 @@ func columnRows(columns []member) (rowSource, error) {
 			if len(rows)*len(columns) > mostCells {
 				return nil, TooLarge(MaxWhole)
 			}
-			rows[position[cell.key]][1+j] = jsonCell(cell.value)
+			if err := cell.put(&rows[position[cell.key]][1+j]); err != nil {
+				return nil, err
+			}
 		}
 	}
 	return listed(rows), nil

@@ -78,9 +78,14 @@ func (r *reader) unfold(starts map[series.Date]*group, labels []series.Period, e
 	changes := map[series.Date]bool{}
 	for day, g := range starts {
 		changes[day] = true
-		for _, id := range g.until {
-			if id != none && labels[id].LastDay() < r.Today {
-				changes[labels[id].LastDay()+1] = true
+		for i, id := range g.until {
+			if id == none {
+				continue
+			}
+			if end := labels[id].LastDay(); end < day {
+				return nil, g.table.Errorf(int(g.cells[i].line&maxLines), "the value stands from %s until %s, which is earlier; correct one of the dates", day, end)
+			} else if end < r.Today {
+				changes[end+1] = true
 			}
 		}
 	}
