@@ -1,6 +1,7 @@
 package vintages
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -87,6 +88,7 @@ func scratchStore(t *rapid.T) *Store {
 
 // agree compares the views on a run of days, and checks that they change only on the ChangeDays.
 func agree(t *rapid.T, snapshot *Snapshot, releases []series.Release) {
+	ctx := context.WithoutCancel(t.Context()) // or the driver starts a goroutine for each row
 	for name, rule := range snapshot.rules {
 		naive := naiveStore{}
 		for _, r := range releases {
@@ -94,7 +96,7 @@ func agree(t *rapid.T, snapshot *Snapshot, releases []series.Release) {
 				naive[r.Vintage] = asMap(r.Series)
 			}
 		}
-		changes := testkit.Must(snapshot.ChangeDays(t.Context(), name))
+		changes := testkit.Must(snapshot.ChangeDays(ctx, name))
 		var yesterday map[int]float64
 		for day := testkit.Day("2019-08-01"); day < testkit.Day("2020-08-01"); day++ {
 			want, basis, ok := naive.asOf(day, rule)
@@ -106,7 +108,7 @@ func agree(t *rapid.T, snapshot *Snapshot, releases []series.Release) {
 			if yesterday = want; !changed && maps.Equal(want, tomorrow) && day%16 != 0 {
 				continue
 			}
-			got, err := snapshot.AsOf(t.Context(), name, day)
+			got, err := snapshot.AsOf(ctx, name, day)
 			if !ok && errors.Is(err, ErrNoVintage) {
 				continue
 			}
