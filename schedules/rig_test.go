@@ -17,6 +17,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/vindima/vindima/internal/audit"
 	"github.com/vindima/vindima/internal/health"
 	"github.com/vindima/vindima/internal/journal"
 	"github.com/vindima/vindima/internal/testkit"
@@ -30,6 +31,8 @@ type rig struct {
 	dir, url string
 	daemon   *daemon
 	logs     bytes.Buffer
+	// unpublished has the service fetch and backfill only.
+	unpublished bool
 
 	mu     sync.Mutex
 	now    time.Time
@@ -139,6 +142,10 @@ func (r *rig) tick() {
 	if r.daemon == nil {
 		r.daemon = testkit.Must(Service{Dir: r.dir, Now: r.clock, Log: slog.New(slog.NewJSONHandler(&r.logs, nil))}.start(r.Context()))
 	}
+	if r.unpublished {
+		defer func(run Run) { r.daemon.run = run }(r.daemon.run)
+		r.daemon.run.Publish = false
+	}
 	r.daemon.tick(r.Context())
 }
 
@@ -196,4 +203,15 @@ func (r *rig) wantRuns(want ...string) {
 func (r *rig) status() (s health.Status) {
 	r.open(func(w *workspace.Workspace) { s = testkit.Must(health.Read(r.Context(), w, r.clock())) })
 	return s
+}
+
+// audit checks every fit and origin, and fails on the given verdicts.
+func (r *rig) audit(unwanted ...audit.Verdict) {
+	r.open(func(w *workspace.Workspace) {
+		testkit.Must(0, audit.Auditor{Workspace: w, Now: r.clock, All: true, Report: func(f audit.Finding) {
+			if slices.Contains(unwanted, f.Verdict) {
+				r.Error(f)
+			}
+		}}.Audit(r.Context(), nil))
+	})
 }

@@ -6,7 +6,6 @@ import (
 	_ "embed" // for the migrations
 	"errors"
 	"fmt"
-	"os"
 	"time"
 
 	"github.com/mattn/go-sqlite3"
@@ -21,6 +20,7 @@ var format2 string
 // migrations[i] takes a file from format i to format i+1. The version lives in
 // SQLite's own header, where it changes in the same transaction as the tables
 // and where any tool can read it; that leaves a migration library nothing to do.
+// A released step never changes, and each format has a store in testdata.
 var migrations = []string{format1, format2}
 
 const applicationID = 0x56494E44 // "VIND"
@@ -40,7 +40,8 @@ func (s *Store) migrate(ctx context.Context, steps []string) error {
 			return err
 		}
 		if version > 0 && version < len(steps) {
-			if err := s.backUp(ctx, version); err != nil {
+			// To verify the copy would be to open it, and so to migrate it.
+			if err := s.copyTo(ctx, fmt.Sprintf("%s.format-%d.bak", s.path, version), false); err != nil {
 				return fmt.Errorf("backing up before a migration: %w", err)
 			}
 		}
@@ -83,17 +84,4 @@ func (s *Store) enableWAL(ctx context.Context) error {
 		}
 		time.Sleep(20 * time.Millisecond)
 	}
-}
-
-// backUp copies the file to PATH.format-N.bak. The caller holds the write lock.
-func (s *Store) backUp(ctx context.Context, version int) error {
-	name := fmt.Sprintf("%s.format-%d.bak", s.path, version)
-	partial := name + ".partial"
-	if err := os.RemoveAll(partial); err != nil {
-		return err
-	}
-	if _, err := s.db.ExecContext(ctx, "VACUUM INTO ?", partial); err != nil {
-		return err
-	}
-	return os.Rename(partial, name)
 }

@@ -14,8 +14,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/vindima/vindima/ingest/internal/lines"
 	"github.com/vindima/vindima/ingest/internal/notation"
+	"github.com/vindima/vindima/internal/lines"
 )
 
 // A Cell is text, or a number that the file stores as one. A date is text with a time of day.
@@ -83,7 +83,7 @@ func (t *Table) Next() (row Row, err error) {
 		if row.Cells, row.Line, err = t.next(); err != nil {
 			return Row{}, err
 		}
-		if len(row.Cells) > MaxColumns {
+		if len(row.Cells) > maxColumns {
 			return Row{}, t.Errorf(row.Line, "%w", errColumns)
 		}
 		for _, cell := range row.Cells {
