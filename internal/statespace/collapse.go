@@ -52,7 +52,7 @@ func (p *panel) weigh(s *System, sizes []float64) error {
 			}
 		}
 		if !(h >= 0 && h+signal <= math.MaxFloat64) {
-			return ErrNotFinite
+			return errNotFinite
 		}
 		if h > leastPooledNoise*signal {
 			p.weights[i], p.logs[i], width = 1/h, math.Log(h), max(width, reach)

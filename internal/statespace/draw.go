@@ -15,7 +15,7 @@ type sampler struct {
 
 // Draw returns a path of the state, a row for each period, drawn from its distribution given all the data.
 // It simulates the model and corrects the path by smoothing what the data differ from the simulated
-// ones (Durbin and Koopman 2002). The next Draw or MeansOf overwrites the result.
+// ones (Durbin and Koopman 2002). The next Draw overwrites the result.
 func (f *Filter) Draw(random *kernel.Random) kernel.Matrix {
 	w := &f.sampler
 	f.simulate(random)
@@ -27,7 +27,7 @@ func (f *Filter) Draw(random *kernel.Random) kernel.Matrix {
 			w.values[from+j] -= z.dot(state) + math.Sqrt(n.h[j])*w.normals[from+j]
 		}
 	}
-	f.follow(&f.other, f.system.StartMean, w.values)
+	f.forward(&f.other, f.system.StartMean, w.values)
 	f.backward(&f.other)
 	add(w.path.Data, 1, f.other.smoothed.Data)
 	return w.path

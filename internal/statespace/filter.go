@@ -19,10 +19,8 @@ type Filter struct {
 	sizes      []float64
 	panel      panel
 	steps, at  []*step // those that differ, and each period's
-	terms      []float64
 
-	main, other track
-	diffuse     diffuse
+	main, other track // of the data, and of a draw
 	smoother    smoother
 	sampler     sampler
 	half        kernel.Matrix
@@ -36,8 +34,7 @@ type track struct {
 	isSmoothed         bool
 }
 
-// Run filters the data and returns their exact log-likelihood, constants included. With diffuse
-// states it is the diffuse likelihood of Durbin and Koopman (2012, §7.2.2).
+// Run filters the data and returns their exact log-likelihood, constants included.
 func (f *Filter) Run(s *System, data kernel.Matrix) (logLik float64, err error) {
 	require(data.Cols == len(s.Noise) && data.Rows > 0)
 	f.data, f.smoother.done, f.sampler.ready = data, false, false
@@ -54,16 +51,11 @@ func (f *Filter) Run(s *System, data kernel.Matrix) (logLik float64, err error) 
 	}
 	p.values, p.lost = zeros(p.values, p.offsets[data.Rows]), zeros(p.lost, data.Rows)
 	p.read(p.values, p.lost, data)
-	if err := f.identify(); err != nil {
-		return 0, err
-	}
-	f.follow(&f.main, s.StartMean, p.values)
+	f.forward(&f.main, s.StartMean, p.values)
 	return f.likelihood()
 }
 
 func (f *Filter) likelihood() (sum float64, err error) {
-	f.terms = zeros(f.terms, len(f.at))
-	f.terms[0] = -f.diffuse.logDet / 2
 	for t, s := range f.at {
 		from := f.panel.offsets[t]
 		squares := s.constant + f.panel.lost[t]
@@ -71,20 +63,16 @@ func (f *Filter) likelihood() (sum float64, err error) {
 			v := f.main.v[from+j]
 			squares += v * v * precision
 			if y := f.panel.values[from+j]; precision == 0 && v*v > 1e-10*(y*y+s.pattern.z[j].signal(f.sizes)) {
-				return 0, ErrContradiction
+				return 0, errContradiction
 			}
 		}
-		f.terms[t] -= squares / 2
-		sum += f.terms[t]
+		sum -= squares / 2
 	}
 	if math.IsNaN(sum) || math.IsInf(sum, 0) {
-		return 0, ErrNotFinite
+		return 0, errNotFinite
 	}
 	return sum, nil
 }
-
-// Terms returns each period's part in the log-likelihood. With diffuse states only their sum has a meaning.
-func (f *Filter) Terms() []float64 { return f.terms }
 
 // forward is the recursion a ← a + Pz(y − z′a)/F for each equation, then a ← Ta.
 func (f *Filter) forward(k *track, start, values []float64) {
@@ -133,23 +121,7 @@ func (f *Filter) Means() kernel.Matrix {
 	return f.main.smoothed
 }
 
-// MeansOf is [Filter.Means] for other values in the same cells; it ignores the cells that were missing.
-// It reuses the gains, so it is the cheap way to trace news. The next MeansOf or Draw overwrites the result.
-func (f *Filter) MeansOf(data kernel.Matrix) kernel.Matrix {
-	require(data.Rows == f.data.Rows && data.Cols == f.data.Cols)
-	w := &f.sampler
-	w.values, w.normals = zeros(w.values, len(f.panel.values)), zeros(w.normals, data.Rows)
-	f.panel.read(w.values, w.normals, data)
-	f.follow(&f.other, f.system.StartMean, w.values)
-	f.backward(&f.other)
-	return f.other.smoothed
-}
-
 // Filtered returns the mean and covariance of a period's state, given the data up to and including it.
-// They are NaN until those data determine every diffuse state.
 func (f *Filter) Filtered(period int) (mean []float64, cov kernel.Matrix) {
-	if len(f.system.Diffuse) > 0 {
-		return f.filteredDiffuse(period)
-	}
 	return f.main.filtered.Row(period), f.at[period].filtered
 }

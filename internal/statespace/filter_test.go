@@ -46,9 +46,6 @@ func TestAgainstDenseConditioning(t *testing.T) {
 			for p := range d.periods {
 				nearAll(t, "mean", mat.NewVecDense(m, means.Row(p)), mean.Slice(p*m, p*m+m, 0, 1))
 				nearAll(t, "covariance", asDense(f.Cov(p)), cov.Slice(p*m, p*m+m, p*m, p*m+m))
-				if p > 0 {
-					nearAll(t, "cross-covariance", asDense(f.Cross(p)), cov.Slice(p*m, p*m+m, p*m-m, p*m))
-				}
 			}
 			if d.periods >= 60 && (len(f.steps) > 40 || len(f.smoother.steps) > 55) {
 				t.Errorf("%d steps and %d back: nothing settled", len(f.steps), len(f.smoother.steps))
@@ -68,14 +65,6 @@ func TestAgainstDenseConditioning(t *testing.T) {
 			a, p := f.Filtered(3)
 			nearAll(t, "filtered mean", mat.NewVecDense(m, a), mean.Slice(3*m, 4*m, 0, 1))
 			nearAll(t, "filtered covariance", asDense(p), cov.Slice(3*m, 4*m, 3*m, 4*m))
-
-			var other kernel.Matrix
-			assign(&other, data)
-			for i, y := range other.Data {
-				other.Data[i] = math.Cos(y)
-			}
-			_, mean, _ = condition(s, other, d.periods)
-			nearAll(t, "means of other data", asDense(f.MeansOf(other)), mat.NewDense(d.periods, m, mean.RawMatrix().Data))
 		})
 	}
 }
@@ -177,10 +166,9 @@ func TestSteadyGainIsTheFiltersLast(t *testing.T) {
 
 func TestFailuresAreErrors(t *testing.T) {
 	for want, spoil := range map[error]func(*System, kernel.Matrix){
-		ErrNotStationary: func(s *System, _ kernel.Matrix) { s.Transition.Row(0)[0] = 1 },
-		ErrNotFinite:     func(_ *System, y kernel.Matrix) { y.Row(1)[0] = math.Inf(1) },
-		ErrContradiction: func(s *System, _ kernel.Matrix) { clear(s.Noise) },
-		ErrNotIdentified: func(s *System, _ kernel.Matrix) { s.Diffuse = []int{0}; clear(s.Loadings.Data) },
+		errNotStationary: func(s *System, _ kernel.Matrix) { s.Transition.Row(0)[0] = 1 },
+		errNotFinite:     func(_ *System, y kernel.Matrix) { y.Row(1)[0] = math.Inf(1) },
+		errContradiction: func(s *System, _ kernel.Matrix) { clear(s.Noise) },
 	} {
 		s, data := design{factors: 1, lags: 1, read: 1, noisy: 2, periods: 8, stationary: true}.build(1)
 		spoil(s, data)
@@ -198,9 +186,7 @@ func TestASecondRunAllocatesNothing(t *testing.T) {
 	if n := testing.AllocsPerRun(3, func() {
 		run(t, &f, s, data)
 		f.Score(&g)
-		f.Cross(2)
 		f.Draw(random)
-		f.MeansOf(data)
 	}); n > 0 {
 		t.Errorf("%v allocations", n)
 	}

@@ -35,14 +35,14 @@ func (f *Filter) begin(s *System) error {
 	f.transition.set(s.Transition)
 	if assign(&f.start, s.StartCov); s.Stationary {
 		assign(&f.start, s.Shocks)
-		if err := f.lyapunov.solve(f.start, s.Transition, s.Diffuse); err != nil {
+		if err := f.lyapunov.solve(f.start, s.Transition); err != nil {
 			return err
 		}
 	}
 	f.sizes = zeros(f.sizes, f.start.Rows)
 	for i := range f.sizes {
 		if f.sizes[i] = s.Shocks.Row(i)[i]; !(f.sizes[i] >= 0 && f.start.Row(i)[i] >= 0) {
-			return ErrNotFinite
+			return errNotFinite
 		}
 	}
 	for grew := true; grew; {
@@ -54,7 +54,6 @@ func (f *Filter) begin(s *System) error {
 			}
 		}
 	}
-	f.widen()
 	for i, size := range f.sizes {
 		if size == 0 {
 			f.sizes[i] = f.start.Row(i)[i]
@@ -131,7 +130,7 @@ func (f *Filter) update(s *step, n *pattern, p kernel.Matrix) error {
 		}
 		variance := z.dot(gain.Data) + n.h[j]
 		if !(variance >= -1e-8*size && variance <= math.MaxFloat64) {
-			return ErrNotFinite
+			return errNotFinite
 		}
 		if variance <= negligible*size && !(n.h[j] > 0 && variance > n.h[j]/2) {
 			continue
@@ -175,7 +174,7 @@ func SteadyGain(s *System) (kernel.Matrix, error) {
 		transpose(&gain, now.gains)
 		return gain, nil
 	}
-	return kernel.Matrix{}, ErrNotSettled
+	return kernel.Matrix{}, errNotSettled
 }
 
 // pass multiplies x by I − Pzz′/F for each equation from that one on.

@@ -16,11 +16,10 @@ import (
 
 func TestAgainstStatsmodels(t *testing.T) {
 	var cases []struct {
-		Z, T, Q, Means, Cov, Cross [][]float64
-		H, Filtered                []float64
-		Y                          [][]*float64
-		Diffuse                    []int
-		LogLik                     float64
+		Z, T, Q, Means, Cov [][]float64
+		H, Filtered         []float64
+		Y                   [][]*float64
+		LogLik              float64
 	}
 	text, err := os.ReadFile("testdata/golden.json")
 	if err != nil {
@@ -38,7 +37,7 @@ func TestAgainstStatsmodels(t *testing.T) {
 	}
 	for _, c := range cases {
 		s := NewSystem(len(c.T), len(c.H))
-		s.Loadings, s.Noise, s.Transition, s.Shocks, s.Stationary, s.Diffuse = matrix(c.Z), c.H, matrix(c.T), matrix(c.Q), true, c.Diffuse
+		s.Loadings, s.Noise, s.Transition, s.Shocks, s.Stationary = matrix(c.Z), c.H, matrix(c.T), matrix(c.Q), true
 		data := kernel.NewMatrix(len(c.Y), len(c.H))
 		for p, row := range c.Y {
 			for i, y := range row {
@@ -51,7 +50,6 @@ func TestAgainstStatsmodels(t *testing.T) {
 		near(t, "log-likelihood", run(t, &f, s, data), c.LogLik, 1e-11)
 		nearAll(t, "means", asDense(f.Means()), asDense(matrix(c.Means)))
 		nearAll(t, "covariance", asDense(f.Cov(8)), asDense(matrix(c.Cov)))
-		nearAll(t, "cross-covariance", asDense(f.Cross(8)), asDense(matrix(c.Cross)))
 		mean, _ := f.Filtered(8)
 		nearAll(t, "filtered mean", mat.NewVecDense(len(mean), mean), mat.NewVecDense(len(mean), c.Filtered))
 	}
@@ -69,9 +67,6 @@ func TestUnitsDoNotMatter(t *testing.T) {
 				s.Transition.Row(i)[j] *= by / other
 				s.Shocks.Row(i)[j] *= by * other
 				s.StartCov.Row(i)[j] *= by * other
-			}
-			if slices.Contains(s.Diffuse, i) {
-				want += math.Log(by)
 			}
 		}
 		for i := range s.Noise {
@@ -105,7 +100,6 @@ func BenchmarkWidth(b *testing.B) {
 				f.Means()
 				for t := 1; t < data.Rows; t++ {
 					f.Cov(t)
-					f.Cross(t)
 				}
 			}
 		})

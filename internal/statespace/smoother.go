@@ -15,9 +15,8 @@ type backstep struct {
 	pulled      kernel.Matrix // the later N times the step's carried
 	spreads     kernel.Matrix // NK for each equation, where K = Pz/F, with N as the ones after it left it
 	variances   []float64     // of u, for each equation
-	cov, cross  kernel.Matrix
+	cov         kernel.Matrix
 	hasCov      bool
-	hasCross    bool
 	predecessor *backstep // the last that came before it
 }
 
@@ -47,9 +46,6 @@ func (f *Filter) smooth() {
 		}
 		b.periods++
 		w.at[t], last, n = b, b, b.n
-	}
-	for _, k := range f.diffuse.tracks {
-		f.backward(k)
 	}
 }
 
@@ -82,7 +78,7 @@ func (f *Filter) sameBack(m, n, p kernel.Matrix) bool {
 // retreat is the recursion N ← T′NT, then N ← zz′/F + (I − zK′)N(I − Kz′) for each equation.
 func (f *Filter) retreat(b *backstep, s *step, later kernel.Matrix) {
 	w, m := &f.smoother, later.Rows
-	b.step, b.periods, b.hasCov, b.hasCross, b.predecessor = s, 0, false, false, nil
+	b.step, b.periods, b.hasCov, b.predecessor = s, 0, false, nil
 	assign(&b.later, later)
 	reshape(&b.pulled, m, m)
 	kernel.MulAdd(b.pulled, 1, later, s.carried)
@@ -104,7 +100,7 @@ func (f *Filter) retreat(b *backstep, s *step, later kernel.Matrix) {
 	symmetrise(b.n)
 }
 
-// covariance is that of the state, were the diffuse states known.
+// covariance is that of the state given all the data.
 func (b *backstep) covariance() kernel.Matrix {
 	if !b.hasCov {
 		assign(&b.cov, b.step.filtered)
@@ -117,32 +113,7 @@ func (b *backstep) covariance() kernel.Matrix {
 // Cov returns the covariance of a period's state given all the data.
 func (f *Filter) Cov(period int) kernel.Matrix {
 	f.smooth()
-	return f.withDiffuse(f.smoother.at[period].covariance(), period, period)
-}
-
-// Cross returns the covariance, given all the data, of a period's state (in rows) with that
-// of the period before (in columns). The first period has none.
-func (f *Filter) Cross(period int) kernel.Matrix {
-	f.smooth()
-	b := f.smoother.at[period-1]
-	if !b.hasCross {
-		assign(&b.cross, b.step.carried)
-		kernel.MulAdd(b.cross, -1, b.step.next, b.pulled)
-		b.hasCross = true
-	}
-	return f.withDiffuse(b.cross, period, period-1)
-}
-
-func (f *Filter) withDiffuse(known kernel.Matrix, s, t int) kernel.Matrix {
-	if len(f.diffuse.tracks) == 0 {
-		return known
-	}
-	var sum kernel.Matrix
-	assign(&sum, known)
-	for _, k := range f.diffuse.tracks {
-		kernel.MulAddT(sum, 1, rowOf(&k.smoothed, s), rowOf(&k.smoothed, t))
-	}
-	return sum
+	return f.smoother.at[period].covariance()
 }
 
 // Joint returns a new matrix: the covariance, given all the data, of some combinations of states.
@@ -160,9 +131,6 @@ func (f *Filter) Joint(periods []int, weights kernel.Matrix) kernel.Matrix {
 			kernel.Mul(nx, x, f.smoother.at[t].n)
 			copy(final.Data, x.Data)
 			kernel.MulAdd(final, -1, nx, f.at[t].predicted)
-			for _, k := range f.diffuse.tracks {
-				add(final.Data, dot(weights.Row(i), k.smoothed.Row(from)), k.smoothed.Row(t))
-			}
 			for j, period := range periods {
 				if period == t {
 					c := dot(weights.Row(j), final.Data)

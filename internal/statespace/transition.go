@@ -120,13 +120,11 @@ type lyapunov struct {
 // A sum that has not ended after 2⁴⁰ terms has a root within 10⁻¹⁰ of the unit circle, or outside it.
 const mostDoublings = 40
 
-// solve replaces Q by P, as if the states left out had no shocks and no part in T.
-func (l *lyapunov) solve(p, t kernel.Matrix, leftOut []int) error {
+// solve replaces Q by P.
+func (l *lyapunov) solve(p, t kernel.Matrix) error {
 	l.powers = l.powers[:0]
 	power := extend(&l.powers)
 	assign(power, t)
-	erase(*power, leftOut)
-	erase(p, leftOut)
 	reshape(&l.half, p.Rows, p.Rows)
 	reshape(&l.term, p.Rows, p.Rows)
 	for range mostDoublings {
@@ -137,7 +135,7 @@ func (l *lyapunov) solve(p, t kernel.Matrix, leftOut []int) error {
 		done := true
 		for i := range p.Rows {
 			if !(p.Row(i)[i] <= math.MaxFloat64) {
-				return ErrNotStationary
+				return errNotStationary
 			}
 			done = done && l.term.Row(i)[i] <= 1e-12*p.Row(i)[i] // and the next term is about its square
 		}
@@ -150,7 +148,7 @@ func (l *lyapunov) solve(p, t kernel.Matrix, leftOut []int) error {
 		reshape(power, p.Rows, p.Rows)
 		kernel.MulAdd(*power, 1, last, last)
 	}
-	return ErrNotStationary
+	return errNotStationary
 }
 
 // adjoint replaces G by the Λ for which Λ = T′ΛT + G, with the T last solved for.
@@ -158,15 +156,5 @@ func (l *lyapunov) adjoint(g kernel.Matrix) {
 	for _, power := range l.powers {
 		kernel.Mul(l.half, g, *power)
 		kernel.MulAddT(g, 1, *power, l.half)
-	}
-}
-
-// erase clears some states' rows and columns.
-func erase(m kernel.Matrix, states []int) {
-	for _, j := range states {
-		clear(m.Row(j))
-		for i := range m.Rows {
-			m.Row(i)[j] = 0
-		}
 	}
 }
