@@ -7,7 +7,6 @@ import (
 	"strconv"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/internal/hypothesis"
@@ -103,7 +102,7 @@ func (x *index) factorPaths() []estimate.Path {
 // weightTable has the paper's weights, which are shares of the loadings, beside Stock and Watson's, from the filter.
 func (x *index) weightTable() estimate.Table {
 	table := estimate.Table{Name: "Weights and residual tests", Columns: []string{"Loading", "Weight", "Weight in the filter", "Ljung-Box p", "Jarque-Bera p", "ARCH p"}}
-	loadings := mat.Col(nil, 0, dense(x.system.Loadings))
+	loadings := x.system.Loadings.Column(0)
 	for i, residuals := range x.residuals() {
 		inFilter := math.NaN()
 		if x.gains != nil {

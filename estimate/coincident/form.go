@@ -32,7 +32,7 @@ func shift(s *statespace.System, from, states int) {
 }
 
 func missing(rows, columns int) kernel.Matrix {
-	return kernel.Matrix{Rows: rows, Cols: columns, Stride: columns, Data: slices.Repeat([]float64{math.NaN()}, rows*columns)}
+	return kernel.Unpadded(rows, columns, slices.Repeat([]float64{math.NaN()}, rows*columns))
 }
 
 // stacked is Stock and Watson's form, with every error and its lags in the state. It takes any gaps.

@@ -33,9 +33,7 @@ func newIndex(f fit, periods int) (*index, error) {
 		return nil, fmt.Errorf("%w; check that the variables are stationary, or use fewer lags", err)
 	}
 	means := x.filter.Means()
-	for t := range means.Rows {
-		x.path = append(x.path, means.Row(t)[0])
-	}
+	x.path = means.Column(0)
 	x.system, x.scale, x.drift = system, math.NaN(), math.NaN()
 	if x.gains = lastingGains(system); x.gains != nil {
 		// The factor plus its mean is Σ gᵢyᵢ/sdᵢ in the long run. Scaled so that those weights' sizes

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/internal/statespace"
 	"github.com/vindima/vindima/internal/testkit"
 	"github.com/vindima/vindima/series"
 )
@@ -46,8 +47,12 @@ func TestAtStatsmodelsParameters(t *testing.T) {
 	testkit.Near(t, "log-likelihood", newLikelihood(f.sample, f.orders).evaluate(f.x)-peer.LogLik, 0, 1e-9)
 	x := testkit.Must(newIndex(f, 0))
 	paths := x.factorPaths()
+	data, before := newStacked(f.sample, f.orders, f.periods).data, 0.0
+	var filter statespace.Filter
 	for p, row := range testkit.ReadCSV(testkit.Shared(t, "reference/coincident/factor.csv")) {
-		testkit.Near(t, "a period's term", x.filter.Terms()[p], testkit.Float(row["loglik_t"]), 1e-9)
+		soFar := testkit.Must(filter.Run(x.system, data.Slice(0, p+1)))
+		testkit.Near(t, "a period's term", soFar-before, testkit.Float(row["loglik_t"]), 1e-9)
+		before = soFar
 		for j, name := range []string{"smoothed", "filtered"} {
 			testkit.Near(t, name, paths[j].Values[p], testkit.Float(row[name]), 1e-9)
 			sd := paths[j].Upper[p] - paths[j].Values[p]

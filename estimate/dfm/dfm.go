@@ -96,7 +96,7 @@ func (s *space) paths() (all []estimate.Path) {
 		months = append(months, series.Monthly.Period(s.first+t))
 	}
 	for j, name := range s.factors {
-		all = append(all, estimate.Path{Group: "Factors", Chart: name, Periods: months, Values: columnOf(states, j)[:len(months)]})
+		all = append(all, estimate.Path{Group: "Factors", Chart: name, Periods: months, Values: states.Column(j)[:len(months)]})
 	}
 	for i, target := range s.targets {
 		data := estimate.Path{Group: "Variables and their common components", Chart: estimate.Variable(i), Line: "data"}

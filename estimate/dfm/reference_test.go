@@ -145,7 +145,7 @@ func checkSteps(t *testing.T, f *fitted, names []string, stem string) {
 			testkit.Near(t, "A", signs[j]*signs[c%2]*f.ar.At(j, c), want.Transition[j][c], 1e-8)
 			testkit.Near(t, "Q", signs[j]*signs[c%2]*f.cov.At(j, c%2), want.Cov[j][c%2], 1e-8)
 		}
-		got := columnOf(s.filter.Means(), j)
+		got := new(s.filter.Means()).Column(j)
 		floats.Scale(signs[j], got)
 		allNear(t, name, got, factors.columns[name], 1e-8)
 		testkit.Near(t, "slope", signs[j]*f.bridges[0].slopes[j], want.Bridge[name], 1e-8)
@@ -202,7 +202,7 @@ func TestMixedModelMatchesStatsmodelsAtItsParameters(t *testing.T) {
 			cells := f.ahead(f.targets, p.Steps)
 			s := f.space(f.members, f.reach(cells))
 			allNear(t, "log-likelihood", []float64{testkit.Must(s.run())}, []float64{logLik}, 1e-6)
-			allNear(t, "factor", columnOf(s.filter.Means(), order-1)[4:], smoothed.columns[fmt.Sprintf("f%d_%s", order, vintage)], 1e-7)
+			allNear(t, "factor", new(s.filter.Means()).Column(order - 1)[4:], smoothed.columns[fmt.Sprintf("f%d_%s", order, vintage)], 1e-7)
 			forecast := testkit.Must(s.forecast(cells, p.Steps))
 			for i, month := range mixedQuarters {
 				nowcast := want.Nowcast[month][vintage]

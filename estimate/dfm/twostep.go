@@ -108,7 +108,7 @@ func (f *fitted) secondStep(states kernel.Matrix) error {
 	for i, target := range f.targets {
 		x := [][]float64{slices.Repeat([]float64{1}, states.Rows)}
 		for j := range f.factors {
-			if x = append(x, columnOf(states, j)); f.sums(target) {
+			if x = append(x, states.Column(j)); f.sums(target) {
 				x[j+1] = summed(x[j+1])
 			}
 		}
@@ -121,14 +121,6 @@ func (f *fitted) secondStep(states kernel.Matrix) error {
 		f.bridges[i] = bridge{beta[0], fit.Shocks[0][0], beta[1:], zeroed([][]float64{residuals(target.rows, beta, x)})[0]}
 	}
 	return nil
-}
-
-func columnOf(m kernel.Matrix, j int) []float64 {
-	column := make([]float64, m.Rows)
-	for t := range column {
-		column[t] = m.Row(t)[j]
-	}
-	return column
 }
 
 // correlation is that of two bridges' residuals.

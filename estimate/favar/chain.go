@@ -84,7 +84,7 @@ func (c *chain) whiten(cross kernel.Matrix) bool {
 	if !kernel.Cholesky(c.products) {
 		return false
 	}
-	transpose(&c.lower, c.products)
+	kernel.Transpose(&c.lower, c.products)
 	kernel.SolveLower(c.lower, cross)
 	return true
 }
@@ -171,19 +171,10 @@ func (c *chain) drawDynamics() bool {
 
 	c.products.Reset(c.n, c.n)
 	kernel.MulAddT(c.products, 1, c.root, c.root)
-	transpose(&c.lower, c.beta)
+	kernel.Transpose(&c.lower, c.beta)
 	for i := range c.n {
 		copy(c.system.Shocks.Row(i), c.products.Row(i))
 		copy(c.system.Transition.Row(i), c.lower.Row(i))
 	}
 	return true
-}
-
-func transpose(dst *kernel.Matrix, src kernel.Matrix) {
-	dst.Reset(src.Cols, src.Rows)
-	for i := range src.Rows {
-		for j, v := range src.Row(i) {
-			dst.Data[j*dst.Stride+i] = v
-		}
-	}
 }

@@ -85,11 +85,7 @@ func (p *posterior) add(sweep int) {
 // draw returns the chain's VAR, the columns of its errors' Cholesky factor, and its series, in new slices.
 func (c *chain) draw() (v lagged.VAR, impacts, history [][]float64) {
 	for i := range c.n {
-		column := make([]float64, c.path.Rows)
-		for t := range column {
-			column[t] = c.path.Data[t*c.path.Stride+i]
-		}
-		v, impacts, history = append(v, append([]float64{0}, c.system.Transition.Row(i)...)), append(impacts, slices.Clone(c.root.Row(i))), append(history, column)
+		v, impacts, history = append(v, append([]float64{0}, c.system.Transition.Row(i)...)), append(impacts, slices.Clone(c.root.Row(i))), append(history, c.path.Column(i))
 	}
 	return v, impacts, history
 }

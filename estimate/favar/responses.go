@@ -80,7 +80,7 @@ func (r *responses) ofVariables() (paths []estimate.Path) {
 func (r *responses) ofPanel() (paths []estimate.Path) {
 	for _, m := range r.members {
 		all := kernel.NewMatrix(1, r.weights.Cols)
-		kernel.MulAdd(all, m.scale.SD/float64(len(r.draws)), kernel.Matrix{Rows: 1, Cols: len(m.z), Stride: len(m.z), Data: m.z}, r.weights)
+		kernel.MulAdd(all, m.scale.SD/float64(len(r.draws)), kernel.Unpadded(1, len(m.z), m.z), r.weights)
 		for shock := range r.y {
 			values := all.Data[shock*r.length:][:r.length]
 			if len(r.draws) > 1 {

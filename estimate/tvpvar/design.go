@@ -82,13 +82,13 @@ func (d *design) rotate(regressors, variables kernel.Matrix) {
 	rotated := kernel.NewMatrix(d.m, regressors.Cols)
 	kernel.Mul(rotated, d.basis, regressors)
 	kernel.MulAdd(variables, -1, d.ols, regressors)
-	d.x, d.y = transposed(rotated), transposed(variables)
+	d.x, d.y = kernel.Transposed(rotated), kernel.Transposed(variables)
 }
 
 // coefficients writes those of each equation, given β, in a row of dst.
 func (d *design) coefficients(dst kernel.Matrix, beta []float64) {
 	copy(dst.Data, d.ols.Data)
-	kernel.MulAdd(dst, 1, compact(d.n, d.m, beta), d.basis)
+	kernel.MulAdd(dst, 1, kernel.Unpadded(d.n, d.m, beta), d.basis)
 }
 
 // term names the j-th regressor.
@@ -109,12 +109,4 @@ func lastPeriods(p estimate.Problem, s estimate.Sample, count int) []series.Peri
 	}
 	slices.Reverse(periods)
 	return periods
-}
-
-func between(columns [][]float64, from, to int) [][]float64 {
-	parts := make([][]float64, len(columns))
-	for i, column := range columns {
-		parts[i] = column[from:to]
-	}
-	return parts
 }

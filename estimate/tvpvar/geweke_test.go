@@ -32,10 +32,10 @@ func gewekeDesign(drift, volatility bool) *design {
 	n, m := gewekeVariables, 1+gewekeVariables
 	walk := func(k int, mean, start, step float64, moves bool) prior {
 		df := float64(k + 6)
-		return prior{slices.Repeat([]float64{mean}, k), scaled(start, identity(k)), scaled(5*step, identity(k)), df, moves}
+		return prior{slices.Repeat([]float64{mean}, k), scaled(start, kernel.Identity(k)), scaled(5*step, kernel.Identity(k)), df, moves}
 	}
 	return &design{
-		n: n, lags: 1, m: m, ols: kernel.NewMatrix(n, m), basis: identity(m),
+		n: n, lags: 1, m: m, ols: kernel.NewMatrix(n, m), basis: kernel.Identity(m),
 		x: kernel.NewMatrix(gewekePeriods, m), y: kernel.NewMatrix(gewekePeriods, n),
 		b: walk(n*m, 0, 0.08, 0.005, drift), h: walk(n, -0.5, 0.7, 0.2, volatility),
 		a: []prior{walk(1, 0.4, 0.3, 0.1, volatility), walk(2, -0.3, 0.3, 0.1, volatility)}, offsets: make([]float64, n),
@@ -52,7 +52,7 @@ func fromPrior(w *walk, p prior, random *rand.Rand) {
 	if p.moves {
 		var factor mat.Cholesky
 		var drawn mat.SymDense
-		wishart, _ := distmat.NewWishart(symmetric(scaled(1/p.scale.Data[0], identity(k))), p.df, random)
+		wishart, _ := distmat.NewWishart(symmetric(scaled(1/p.scale.Data[0], kernel.Identity(k))), p.df, random)
 		wishart.RandCholTo(&factor)
 		testkit.Must(0, factor.InverseTo(&drawn))
 		factor.Factorize(&drawn)

@@ -71,7 +71,7 @@ func TestExplosiveAgreesWithEigenvalues(t *testing.T) {
 		var eigen mat.Eigen
 		eigen.Factorize(companion, mat.EigenNone)
 		want := slices.ContainsFunc(eigen.Values(nil), func(z complex128) bool { return cmplx.Abs(z) >= 1 })
-		if seen[want]++; newRoots(&design{n: n, m: m, ols: kernel.NewMatrix(n, m), basis: identity(m)}).explosive(beta) != want {
+		if seen[want]++; newRoots(&design{n: n, m: m, ols: kernel.NewMatrix(n, m), basis: kernel.Identity(m)}).explosive(beta) != want {
 			t.Fatalf("wrong for the eigenvalues %v", eigen.Values(nil))
 		}
 	}

@@ -64,15 +64,6 @@ func (m Model) newPredictive(d *design, ahead, steps []int) *predictive {
 	return p
 }
 
-// table returns rows of zeros.
-func table(rows, cols int) [][]float64 {
-	all, values := make([][]float64, rows), make([]float64, rows*cols)
-	for i := range all {
-		all[i] = values[i*cols:][:cols:cols]
-	}
-	return all
-}
-
 // add forecasts from the chain's present state.
 func (p *predictive) add(c *chain) {
 	p.walkOn(c)

@@ -27,8 +27,8 @@ const offsetShare = 1e-4
 func (m Model) setPriors(d *design, shocks [][]float64) {
 	n, tau := d.n, float64(m.Training)
 	upper := scaled(math.Sqrt(1-float64(d.m)/tau), rowsOf(shocks)) // Ĥ = U′U, with divisor τ
-	residual, inverse := gram(upper), identity(n)
-	kernel.SolveLower(transposed(upper), inverse)
+	residual, inverse := kernel.Gram(upper), kernel.Identity(n)
+	kernel.SolveLower(kernel.Transposed(upper), inverse)
 
 	// With orthonormal regressors, V(b̂) is Ĥ ⊗ I.
 	vb := matrixOf(n*d.m, n*d.m, func(i, j int) float64 {
@@ -38,7 +38,7 @@ func (m Model) setPriors(d *design, shocks [][]float64) {
 		return residual.Row(i / d.m)[j/d.m]
 	})
 	d.b = prior{make([]float64, n*d.m), scaled(4, vb), scaled(m.KQ*m.KQ*m.DFQ, vb), m.DFQ, m.Drift}
-	d.h = prior{make([]float64, n), identity(n), scaled(m.KW*m.KW*m.dfW(n), identity(n)), m.dfW(n), m.Volatility}
+	d.h = prior{make([]float64, n), kernel.Identity(n), scaled(m.KW*m.KW*m.dfW(n), kernel.Identity(n)), m.dfW(n), m.Volatility}
 	for i := range n {
 		sd := upper.Row(i)[i]
 		d.h.mean[i] = 2 * math.Log(sd)
@@ -48,7 +48,7 @@ func (m Model) setPriors(d *design, shocks [][]float64) {
 		}
 		// V(â) is the covariance of this row of A when H ~ IW(τĤ, τ). Primiceri simulates it; this is its closed form.
 		earlier := matrixOf(i, i, func(r, c int) float64 { return inverse.Row(r)[c] })
-		va, df := scaled(sd*sd/(tau-float64(n-i+1)), gram(earlier)), float64(i+1)
+		va, df := scaled(sd*sd/(tau-float64(n-i+1)), kernel.Gram(earlier)), float64(i+1)
 		mean := scaled(sd, inverse.Slice(i, i+1)).Data[:i]
 		d.a = append(d.a, prior{mean, scaled(4, va), scaled(m.KS*m.KS*df, va), df, m.Volatility})
 	}

@@ -22,7 +22,7 @@ type stretcher struct {
 }
 
 func newStretcher(periods, n int) stretcher {
-	return stretcher{identity(n), identity(n), make([]float64, n), make([]float64, n), make([]float64, periods)}
+	return stretcher{kernel.Identity(n), kernel.Identity(n), make([]float64, n), make([]float64, n), make([]float64, periods)}
 }
 
 // stretchVariable moves one log variance alone, which scales its row and column of W.

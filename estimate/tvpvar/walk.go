@@ -51,9 +51,9 @@ func (w *walk) at(t int) []float64 { return w.path.Row(min(t, w.path.Rows-1)) }
 func (w *walk) drawPath(random *kernel.Random) error {
 	periods, k := w.path.Rows, w.path.Cols
 	random.Normals(w.normals)
-	kernel.Mul(w.Moves.Slice(0, 1), compact(1, k, w.normals), w.startRoot)
+	kernel.Mul(w.Moves.Slice(0, 1), kernel.Unpadded(1, k, w.normals), w.startRoot)
 	floats.Add(w.Moves.Row(0), w.mean)
-	kernel.Mul(w.Moves.Slice(1, periods), compact(periods-1, k, w.normals[k:]), w.root)
+	kernel.Mul(w.Moves.Slice(1, periods), kernel.Unpadded(periods-1, k, w.normals[k:]), w.root)
 	for j, z := range w.normals[periods*k:] {
 		w.Values[j] -= z * math.Sqrt(w.Noises[j])
 	}
@@ -120,7 +120,7 @@ func (w *walk) onward(future kernel.Matrix, normals []float64, random *kernel.Ra
 	if w.moves {
 		normals = normals[:future.Rows*future.Cols]
 		random.Normals(normals)
-		kernel.MulAdd(future, 1, compact(future.Rows, future.Cols, normals), w.root)
+		kernel.MulAdd(future, 1, kernel.Unpadded(future.Rows, future.Cols, normals), w.root)
 	}
 	kernel.Accumulate(future, future)
 }

@@ -6,7 +6,8 @@ import (
 )
 
 // A square is a small matrix, by rows. Its Cholesky routines are here because, at
-// a dozen rows, LAPACK's calls cost more than the arithmetic.
+// a dozen rows, LAPACK's calls cost more than the arithmetic, and the kernels solve for
+// padded matrices where the filter has one vector at a time.
 type square struct {
 	n    int
 	data []float64

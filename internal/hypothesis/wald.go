@@ -9,14 +9,15 @@ import (
 // Wald tests that some estimates are all zero. The outer products of the vectors in spread add up to their covariance.
 func Wald(estimates []float64, spread [][]float64) (Result, error) {
 	n := len(estimates)
-	root, covariance := kernel.NewMatrix(len(spread), n), kernel.NewMatrix(n, n)
+	root := kernel.NewMatrix(len(spread), n)
 	for i, change := range spread {
 		copy(root.Row(i), change)
 	}
 	if len(spread) < n || n == 0 {
 		return Result{}, ErrExact
 	}
-	if kernel.MulAddT(covariance, 1, root, root); !kernel.Cholesky(covariance) {
+	covariance := kernel.Gram(root)
+	if !kernel.Cholesky(covariance) {
 		return Result{}, ErrExact
 	}
 	left, statistic := append([]float64(nil), estimates...), 0.0

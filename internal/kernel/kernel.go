@@ -3,7 +3,7 @@
 // Plain Go defines each answer. On amd64 with AVX2 and FMA, assembly is chosen at start-up,
 // unless the program was built with the tag purego. The two differ by rounding, since the
 // assembly fuses products and sums in another order; each repeats its own bits exactly.
-// Nothing here allocates but the constructors. A wrong shape panics.
+// Only what returns a new value, or outgrows its room, allocates. A wrong shape panics.
 package kernel
 
 // lanes is how many float64s a vector register holds.

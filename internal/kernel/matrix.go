@@ -14,6 +14,18 @@ func NewMatrix(rows, cols int) Matrix {
 	return Matrix{rows, cols, padded(cols), make([]float64, rows*padded(cols))}
 }
 
+// Identity returns a padded identity matrix.
+func Identity(n int) Matrix {
+	m := NewMatrix(n, n)
+	for i := range n {
+		m.Row(i)[i] = 1
+	}
+	return m
+}
+
+// Unpadded views values as a matrix, to be read or to be a left factor.
+func Unpadded(rows, cols int, values []float64) Matrix { return Matrix{rows, cols, cols, values} }
+
 // Reset makes m a padded matrix of zeros, in its own room if it has enough.
 func (m *Matrix) Reset(rows, cols int) {
 	size := rows * padded(cols)
@@ -32,6 +44,32 @@ func (m *Matrix) Slice(from, to int) Matrix {
 // Columns returns the columns from one up to another, to be read or to be a left factor. It shares the matrix's values.
 func (m *Matrix) Columns(from, to int) Matrix {
 	return Matrix{m.Rows, to - from, m.Stride, m.Data[from:]}
+}
+
+// Column returns a copy of a column.
+func (m *Matrix) Column(j int) []float64 {
+	column := make([]float64, m.Rows)
+	for i := range column {
+		column[i] = m.Data[i*m.Stride+j]
+	}
+	return column
+}
+
+// Transpose makes dst the transpose of src, in its own room if it has enough. They must not overlap.
+func Transpose(dst *Matrix, src Matrix) {
+	dst.Reset(src.Cols, src.Rows)
+	data, stride := dst.Data, dst.Stride
+	for i := range src.Rows {
+		for j, x := range src.Row(i) {
+			data[j*stride+i] = x
+		}
+	}
+}
+
+// Transposed returns M′ as a new matrix.
+func Transposed(m Matrix) (t Matrix) {
+	Transpose(&t, m)
+	return t
 }
 
 // holds reports whether the data have room for the rows, each at least that wide.

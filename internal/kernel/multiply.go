@@ -27,6 +27,13 @@ func MulAddT(c Matrix, alpha float64, a, b Matrix) {
 	multiply(&product{c.Data, a.Data, b.Data, c.Rows, b.Rows, c.Stride, 1, a.Stride, alpha})
 }
 
+// Gram returns M′M as a new matrix.
+func Gram(m Matrix) Matrix {
+	c := NewMatrix(m.Cols, m.Cols)
+	MulAddT(c, 1, m, m)
+	return c
+}
+
 func multiply(p *product) {
 	switch {
 	case p.rows == 0 || p.depth == 0 || p.width == 0:

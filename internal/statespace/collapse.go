@@ -58,7 +58,7 @@ func (p *panel) weigh(s *System, sizes []float64) error {
 			p.weights[i], p.logs[i], width = 1/h, math.Log(h), max(width, reach)
 		}
 	}
-	reshape(&p.weighted, len(s.Noise), width)
+	p.weighted.Reset(len(s.Noise), width)
 	for i, w := range p.weights {
 		add(p.weighted.Row(i), w, s.Loadings.Row(i)[:width])
 	}
@@ -122,8 +122,8 @@ func (p *panel) collapse(s *System, n *pattern) {
 		return
 	}
 	width := p.weighted.Cols
-	reshape(&p.masked, len(p.weights), width)
-	reshape(&p.zhz, width, width)
+	p.masked.Reset(len(p.weights), width)
+	p.zhz.Reset(width, width)
 	for _, i := range n.pooled {
 		copy(p.masked.Row(i), s.Loadings.Row(i))
 	}
@@ -141,8 +141,8 @@ func (p *panel) collapse(s *System, n *pattern) {
 
 // read turns data into the values of the equations. It looks only at the cells of the patterns.
 func (p *panel) read(values, lost []float64, data kernel.Matrix) {
-	reshape(&p.filled, data.Rows, data.Cols)
-	reshape(&p.sums, data.Rows, p.weighted.Cols)
+	p.filled.Reset(data.Rows, data.Cols)
+	p.sums.Reset(data.Rows, p.weighted.Cols)
 	weights := p.weights
 	for t, n := range p.at {
 		row, filled, squares := data.Row(t), p.filled.Row(t), 0.0

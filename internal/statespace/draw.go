@@ -43,7 +43,7 @@ func (f *Filter) simulate(random *kernel.Random) {
 		w.shocks.factor(f.half)
 		w.ready = true
 	}
-	reshape(&w.path, periods, m)
+	w.path.Reset(periods, m)
 	w.shake(w.path.Slice(0, 1), w.start.u, random)
 	w.shake(w.path.Slice(1, periods), w.shocks.u, random)
 	for t := 1; t < periods; t++ {
@@ -58,5 +58,5 @@ func (f *Filter) simulate(random *kernel.Random) {
 func (w *sampler) shake(rows, u kernel.Matrix, random *kernel.Random) {
 	w.normals = zeros(w.normals, rows.Rows*u.Rows)
 	random.Normals(w.normals)
-	kernel.MulAdd(rows, 1, kernel.Matrix{Rows: rows.Rows, Cols: u.Rows, Stride: u.Rows, Data: w.normals}, u)
+	kernel.MulAdd(rows, 1, kernel.Unpadded(rows.Rows, u.Rows, w.normals), u)
 }

@@ -76,7 +76,7 @@ func (f *Filter) likelihood() (sum float64, err error) {
 
 // forward is the recursion a ← a + Pz(y − z′a)/F for each equation, then a ← Ta.
 func (f *Filter) forward(k *track, start, values []float64) {
-	reshape(&k.filtered, len(f.at), len(start))
+	k.filtered.Reset(len(f.at), len(start))
 	k.v, k.isSmoothed = append(k.v[:0], values...), false
 	for t, s := range f.at {
 		a, v := k.filtered.Row(t), k.v[f.panel.offsets[t]:]
@@ -98,7 +98,7 @@ func (f *Filter) backward(k *track) {
 	if k.isSmoothed {
 		return
 	}
-	reshape(&k.r, len(f.at)+1, k.filtered.Cols)
+	k.r.Reset(len(f.at)+1, k.filtered.Cols)
 	assign(&k.smoothed, k.filtered)
 	k.u, k.isSmoothed = zeros(k.u, len(k.v)), true
 	for t := len(f.at) - 1; t >= 0; t-- {

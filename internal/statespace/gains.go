@@ -121,7 +121,7 @@ func (f *Filter) update(s *step, n *pattern, p kernel.Matrix) error {
 	s.pattern, s.successor, s.constant, s.precisions = n, nil, n.constant, zeros(s.precisions, len(n.h))
 	assign(&s.predicted, p)
 	assign(&s.filtered, p)
-	reshape(&s.gains, len(n.h), p.Rows)
+	s.gains.Reset(len(n.h), p.Rows)
 	for j, z := range n.z {
 		gain, size := rowOf(&s.gains, j), 0.0
 		for _, e := range z {
@@ -171,7 +171,7 @@ func SteadyGain(s *System) (kernel.Matrix, error) {
 			now.pass(k, i+1)
 		}
 		var gain kernel.Matrix
-		transpose(&gain, now.gains)
+		kernel.Transpose(&gain, now.gains)
 		return gain, nil
 	}
 	return kernel.Matrix{}, errNotSettled

@@ -14,12 +14,6 @@ func zeros[T any](x []T, n int) []T {
 	return x
 }
 
-// reshape makes m a padded matrix of zeros, in its own room if it has enough.
-func reshape(m *kernel.Matrix, rows, cols int) {
-	stride := kernel.NewMatrix(0, cols).Stride
-	*m = kernel.Matrix{Rows: rows, Cols: cols, Stride: stride, Data: zeros(m.Data, rows*stride)}
-}
-
 // assign makes dst a copy of a padded matrix.
 func assign(dst *kernel.Matrix, src kernel.Matrix) {
 	src.Data = append(dst.Data[:0], src.Data[:src.Rows*src.Stride]...)
@@ -37,16 +31,6 @@ func extend[T any](list *[]*T) *T {
 }
 
 func rowOf(m *kernel.Matrix, i int) kernel.Matrix { return m.Slice(i, i+1) }
-
-func transpose(dst *kernel.Matrix, src kernel.Matrix) {
-	reshape(dst, src.Cols, src.Rows)
-	data, stride := dst.Data, dst.Stride
-	for i := range src.Rows {
-		for j, x := range src.Row(i) {
-			data[j*stride+i] = x
-		}
-	}
-}
 
 // symmetrise copies the lower triangle to the upper, since a recursion can amplify a gap between them.
 func symmetrise(m kernel.Matrix) {
@@ -124,7 +108,7 @@ const negligible = 1e-13
 // factor is Cholesky's method, with pivots chosen by the share left of each diagonal element
 // so that units do not matter. It destroys w.
 func (r *root) factor(w kernel.Matrix) {
-	reshape(&r.u, w.Rows, w.Rows)
+	r.u.Reset(w.Rows, w.Rows)
 	r.pivots, r.diagonal = r.pivots[:0], zeros(r.diagonal, w.Rows)
 	for i := range w.Rows {
 		r.diagonal[i] = w.Row(i)[i]

@@ -22,10 +22,10 @@ func (f *Filter) Score(g *Score) {
 	s, m := f.system, f.start.Rows
 	f.smooth()
 	f.backward(&f.main)
-	reshape(&g.Loadings, len(s.Noise), m)
-	reshape(&g.Transition, m, m)
-	reshape(&g.Shocks, m, m)
-	reshape(&g.StartCov, m, m)
+	g.Loadings.Reset(len(s.Noise), m)
+	g.Transition.Reset(m, m)
+	g.Shocks.Reset(m, m)
+	g.StartCov.Reset(m, m)
 	g.Noise, g.StartMean = zeros(g.Noise, len(s.Noise)), append(g.StartMean[:0], f.main.r.Row(0)...)
 	f.scoreMeans(g)
 	f.scoreCovariances(g)
@@ -33,7 +33,7 @@ func (f *Filter) Score(g *Score) {
 	if s.Stationary {
 		f.lyapunov.adjoint(g.StartCov)
 		add(g.Shocks.Data, 1, g.StartCov.Data)
-		reshape(&g.work, m, m)
+		g.work.Reset(m, m)
 		kernel.MulAdd(g.work, 1, *f.lyapunov.powers[0], f.start)
 		kernel.MulAdd(g.Transition, 2, g.StartCov, g.work)
 		clear(g.StartCov.Data)
@@ -48,10 +48,10 @@ func (f *Filter) scoreMeans(g *Score) {
 	kernel.MulAddT(g.Shocks, 0.5, rest, rest)
 	kernel.MulAddT(g.StartCov, 0.5, first, first)
 
-	transpose(&g.work, p.weighted)
-	reshape(&g.sum, periods, len(g.Noise))
+	kernel.Transpose(&g.work, p.weighted)
+	g.sum.Reset(periods, len(g.Noise))
 	kernel.MulAdd(g.sum, 1, k.smoothed.Columns(0, g.work.Rows), g.work)
-	reshape(&g.Data, periods, len(g.Noise))
+	g.Data.Reset(periods, len(g.Noise))
 	for t, n := range p.at {
 		minusU, fitted, y := g.Data.Row(t), g.sum.Row(t), f.data.Row(t)
 		for _, i := range n.pooled {
@@ -95,7 +95,7 @@ func (f *Filter) scorePooled(g *Score) {
 		if len(n.pooled) == 0 {
 			continue
 		}
-		reshape(&g.sum, p.weighted.Cols, m)
+		g.sum.Reset(p.weighted.Cols, m)
 		periods := 0.0
 		for _, b := range slices.Backward(f.smoother.steps) {
 			if b.step.pattern == n {
@@ -103,7 +103,7 @@ func (f *Filter) scorePooled(g *Score) {
 				periods += b.periods
 			}
 		}
-		reshape(&g.work, len(g.Noise), m)
+		g.work.Reset(len(g.Noise), m)
 		kernel.MulAdd(g.work, 1, p.weighted, g.sum)
 		for _, i := range n.pooled {
 			add(g.Loadings.Row(i), -1, g.work.Row(i))

@@ -33,7 +33,7 @@ func (f *Filter) smooth() {
 		return
 	}
 	w.done, w.steps, w.at = true, w.steps[:0], zeros(w.at, len(f.at))
-	reshape(&w.none, f.start.Rows, f.start.Rows)
+	w.none.Reset(f.start.Rows, f.start.Rows)
 	last, n := (*backstep)(nil), w.none
 	for t, s := range slices.Backward(f.at) {
 		b := f.knownBack(last, s, n, w.at[t+1:])
@@ -80,17 +80,17 @@ func (f *Filter) retreat(b *backstep, s *step, later kernel.Matrix) {
 	w, m := &f.smoother, later.Rows
 	b.step, b.periods, b.hasCov, b.predecessor = s, 0, false, nil
 	assign(&b.later, later)
-	reshape(&b.pulled, m, m)
+	b.pulled.Reset(m, m)
 	kernel.MulAdd(b.pulled, 1, later, s.carried)
 	f.transition.backward(&b.n, &f.half, later)
-	reshape(&b.spreads, len(s.precisions), m)
+	b.spreads.Reset(len(s.precisions), m)
 	b.variances = zeros(b.variances, len(s.precisions))
 	for j, precision := range slices.Backward(s.precisions) {
 		spread, z := rowOf(&b.spreads, j), s.pattern.z[j]
 		kernel.MulAdd(spread, precision, rowOf(&s.gains, j), b.n)
 		b.variances[j] = precision * (1 + dot(s.gains.Row(j), spread.Data))
 		// With x = NK − z var(u)/2, the change is −zx′ − xz′.
-		reshape(&w.pair, 3, m)
+		w.pair.Reset(3, m)
 		z.addTo(w.pair.Row(0), 1)
 		z.addTo(w.pair.Row(2), 1)
 		copy(w.pair.Row(1), spread.Data)

@@ -26,7 +26,7 @@ const fewStates = 16
 
 func (t *transition) set(dense kernel.Matrix) {
 	t.dense, t.blocks = dense, t.blocks[:0]
-	transpose(&t.transposed, dense)
+	kernel.Transpose(&t.transposed, dense)
 	t.rows = slices.Grow(t.rows[:0], dense.Rows)[:dense.Rows]
 	for i := range t.rows {
 		row := t.rows[i].of(dense.Row(i))
@@ -78,29 +78,29 @@ func (t *transition) transposedTimes(dst, x kernel.Matrix) {
 
 // forward sets half = TP and whole = TPT′.
 func (t *transition) forward(whole, half *kernel.Matrix, p kernel.Matrix) {
-	reshape(half, p.Rows, p.Rows)
-	reshape(whole, p.Rows, p.Rows)
+	half.Reset(p.Rows, p.Rows)
+	whole.Reset(p.Rows, p.Rows)
 	if p.Rows <= fewStates {
 		kernel.MulAdd(*half, 1, t.dense, p)
 		kernel.MulAdd(*whole, 1, *half, t.transposed)
 		return
 	}
 	t.times(*half, p)
-	transpose(&t.turned, *half)
+	kernel.Transpose(&t.turned, *half)
 	t.times(*whole, t.turned)
 }
 
 // backward sets whole = T′NT, with half as room to work in.
 func (t *transition) backward(whole, half *kernel.Matrix, n kernel.Matrix) {
-	reshape(half, n.Rows, n.Rows)
-	reshape(whole, n.Rows, n.Rows)
+	half.Reset(n.Rows, n.Rows)
+	whole.Reset(n.Rows, n.Rows)
 	if n.Rows <= fewStates {
 		kernel.MulAddT(*half, 1, t.dense, n)
 		kernel.MulAdd(*whole, 1, *half, t.dense)
 		return
 	}
 	t.transposedTimes(*half, n)
-	transpose(&t.turned, *half)
+	kernel.Transpose(&t.turned, *half)
 	t.transposedTimes(*whole, t.turned)
 }
 
@@ -125,10 +125,10 @@ func (l *lyapunov) solve(p, t kernel.Matrix) error {
 	l.powers = l.powers[:0]
 	power := extend(&l.powers)
 	assign(power, t)
-	reshape(&l.half, p.Rows, p.Rows)
-	reshape(&l.term, p.Rows, p.Rows)
+	l.half.Reset(p.Rows, p.Rows)
+	l.term.Reset(p.Rows, p.Rows)
 	for range mostDoublings {
-		transpose(&l.turned, *power)
+		kernel.Transpose(&l.turned, *power)
 		kernel.Mul(l.half, *power, p)
 		kernel.Mul(l.term, l.half, l.turned)
 		add(p.Data, 1, l.term.Data)
@@ -145,7 +145,7 @@ func (l *lyapunov) solve(p, t kernel.Matrix) error {
 		}
 		last := *power
 		power = extend(&l.powers)
-		reshape(power, p.Rows, p.Rows)
+		power.Reset(p.Rows, p.Rows)
 		kernel.MulAdd(*power, 1, last, last)
 	}
 	return errNotStationary

@@ -141,7 +141,7 @@ func (s *search) settle(l *likelihood) verdict {
 		case v.converged:
 			v.stop = "a flat maximum " + where + ": the gradient is zero, and the Hessian is singular"
 		case round < mostHessians && s.ctx.Err() == nil:
-			s.last = l.climb(s.ctx, s.theta, squared(root), tight/10, 100)
+			s.last = l.climb(s.ctx, s.theta, kernel.Gram(root), tight/10, 100)
 			stage := &s.stages[len(s.stages)-1]
 			stage.LogLik, stage.Iterations = s.last.value+l.excess(s.theta), stage.Iterations+s.last.iterations
 			continue

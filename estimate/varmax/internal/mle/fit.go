@@ -132,7 +132,7 @@ func (p *Problem) newFit(l *likelihood, v verdict) *Fit {
 			}
 		}
 		lengths(ordinary, v.root)
-		lengths(robust, product(transposed(whitened), v.root))
+		lengths(robust, product(kernel.Transposed(whitened), v.root))
 	}
 	if f.StdErrors, f.Robust = l.split(ordinary), l.split(robust); len(l.Terms) == 0 {
 		f.toCovariance(f.C, 0.5)
@@ -155,7 +155,7 @@ func (f *Fit) toCovariance(change [][]float64, share float64) {
 
 // lengths writes those of the matrix's columns.
 func lengths(into []float64, m kernel.Matrix) {
-	columns := transposed(m)
+	columns := kernel.Transposed(m)
 	for j := range into {
 		into[j] = floats.Norm(columns.Row(j), 2)
 	}

@@ -40,7 +40,7 @@ type likelihood struct {
 func newLikelihood(y, x [][]float64, shape Shape) *likelihood {
 	n, k, rows := len(y), len(x), len(y[0])
 	l := &likelihood{
-		Shape: shape, n: n, k: k, rows: rows, y: kernel.NewMatrix(n, rows), x: kernel.NewMatrix(k, rows), byPeriod: kernel.NewMatrix(rows, k),
+		Shape: shape, n: n, k: k, rows: rows, y: kernel.NewMatrix(n, rows), x: kernel.NewMatrix(k, rows),
 		e: kernel.NewMatrix(n, rows), slope: kernel.NewMatrix(n, rows), ofB: kernel.NewMatrix(n, k),
 		terms: make([]float64, rows), recursion: make([]float64, n*(rows+shape.MA)), variance: newVariance(n, rows, len(shape.Terms) > 0),
 	}
@@ -53,10 +53,8 @@ func newLikelihood(y, x [][]float64, shape Shape) *likelihood {
 	}
 	for j, column := range x {
 		copy(l.x.Row(j), column)
-		for t, v := range column {
-			l.byPeriod.Row(t)[j] = v
-		}
 	}
+	l.byPeriod = kernel.Transposed(l.x)
 	return l
 }
 
@@ -65,7 +63,7 @@ func newLikelihood(y, x [][]float64, shape Shape) *likelihood {
 func (l *likelihood) evaluate(theta, gradient []float64) float64 {
 	copy(l.e.Data, l.y.Data)
 	if l.k > 0 {
-		kernel.MulAdd(l.e, -1, kernel.Matrix{Rows: l.n, Cols: l.k, Stride: l.k, Data: theta}, l.x)
+		kernel.MulAdd(l.e, -1, kernel.Unpadded(l.n, l.k, theta), l.x)
 	}
 	ma := theta[l.atMA:l.atC]
 	l.filter(l.e, ma, false)

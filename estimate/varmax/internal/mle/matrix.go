@@ -8,48 +8,28 @@ import (
 	"github.com/vindima/vindima/internal/kernel"
 )
 
-func transposed(m kernel.Matrix) kernel.Matrix {
-	t := kernel.NewMatrix(m.Cols, m.Rows)
-	for i := range m.Rows {
-		for j, v := range m.Row(i) {
-			t.Data[j*t.Stride+i] = v
-		}
-	}
-	return t
-}
-
 func product(a, b kernel.Matrix) kernel.Matrix {
 	c := kernel.NewMatrix(a.Rows, b.Cols)
 	kernel.Mul(c, a, b)
 	return c
 }
 
-// squared returns M′M.
-func squared(m kernel.Matrix) kernel.Matrix {
-	c := kernel.NewMatrix(m.Cols, m.Cols)
-	kernel.MulAddT(c, 1, m, m)
-	return c
-}
-
-// gram returns MM′.
-func gram(m kernel.Matrix) kernel.Matrix { return squared(transposed(m)) }
+// rowProducts returns MM′.
+func rowProducts(m kernel.Matrix) kernel.Matrix { return kernel.Gram(kernel.Transposed(m)) }
 
 // inverseRoot returns W such that W′W inverts the symmetric part of m, once the share ridge of its diagonal has been
 // added. That is the least of 0, 10⁻⁶, 10⁻⁵, … that makes it positive definite, or +Inf if m is not finite.
 func inverseRoot(m kernel.Matrix) (w kernel.Matrix, ridge float64) {
-	w = kernel.NewMatrix(m.Rows, m.Rows)
-	for i := range w.Rows {
-		w.Row(i)[i] = 1
-	}
+	w = kernel.Identity(m.Rows)
 	for ; ridge < 1e9; ridge = max(1e-6, 10*ridge) {
-		u := transposed(m)
+		u := kernel.Transposed(m)
 		floats.Add(u.Data, m.Data)
 		floats.Scale(0.5, u.Data)
 		for i := range u.Rows {
 			u.Row(i)[i] += ridge * (1 + math.Abs(u.Row(i)[i]))
 		}
 		if kernel.Cholesky(u) {
-			kernel.SolveLower(transposed(u), w)
+			kernel.SolveLower(kernel.Transposed(u), w)
 			return w, ridge
 		}
 	}
@@ -58,5 +38,5 @@ func inverseRoot(m kernel.Matrix) (w kernel.Matrix, ridge float64) {
 
 func inverseOf(m kernel.Matrix) kernel.Matrix {
 	w, _ := inverseRoot(m)
-	return squared(w)
+	return kernel.Gram(w)
 }

@@ -37,7 +37,7 @@ func (l *likelihood) guess(ctx context.Context, theta []float64, from, to int) k
 	inverse := kernel.NewMatrix(l.of, l.of)
 	if to > l.atC {
 		_, scores := l.differences(ctx, theta, l.atC)
-		outer := gram(scores)
+		outer := rowProducts(scores)
 		for i := range outer.Rows {
 			outer.Row(i)[i] += 10 // a coefficient that enters squared has no score at zero
 		}
@@ -59,11 +59,11 @@ func (l *likelihood) guess(ctx context.Context, theta []float64, from, to int) k
 	for j := range width {
 		copy(w.Row(k + j)[1+j/l.n:], l.e.Row(j%l.n))
 	}
-	outer := gram(w)
+	outer := rowProducts(w)
 	for j := k; j < outer.Rows; j++ {
 		outer.Row(j)[j] += 10 // where an AR and an MA factor cancel, the errors add nothing to x
 	}
-	block, sigma := inverseOf(outer), gram(l.e)
+	block, sigma := inverseOf(outer), rowProducts(l.e)
 	for i := range l.n {
 		for a := range block.Rows {
 			at := i*k + a
@@ -94,7 +94,7 @@ func (s *search) stage(l *likelihood, name string, from, to int, tolerance float
 
 // setC makes CC′ that share of the errors' covariance, as they were last evaluated.
 func (l *likelihood) setC(theta []float64, share float64) {
-	root := gram(l.e)
+	root := rowProducts(l.e)
 	floats.Scale(share/float64(l.rows), root.Data)
 	kernel.Cholesky(root)
 	for i := range l.n {
