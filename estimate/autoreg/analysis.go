@@ -8,7 +8,7 @@ import (
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/estimate/internal/analysis"
 	"github.com/vindima/vindima/estimate/internal/lagged"
-	"github.com/vindima/vindima/internal/hypothesis"
+	"github.com/vindima/vindima/internal/regress"
 )
 
 // mostSpread is the number of coefficients above which a VAR gets no bands or Granger tests, whose cost grows as its square.
@@ -22,9 +22,9 @@ func (m VAR) Analyse(ctx context.Context, p estimate.Problem) (estimate.Analysis
 		return estimate.Analysis{}, err
 	}
 	f := analysis.Fit{System: analysis.System{AR: r.Coefficients}, Frequency: r.sample.First.Frequency(), Impacts: r.Shocks}
-	x, y := columns(r.sample, r.order)
+	x, y := lagged.Regression(r.sample.Columns, r.order)
 	for i, beta := range r.Coefficients {
-		f.Errors = append(f.Errors, hypothesis.Residuals(x, y[i], beta))
+		f.Errors = append(f.Errors, regress.Residuals(x, y[i], beta))
 	}
 	// The coefficients' covariance is Σ ⊗ R⁻¹R⁻ᵀ.
 	root := r.design.InverseRoot(len(x))
@@ -44,10 +44,7 @@ func (m VAR) Analyse(ctx context.Context, p estimate.Problem) (estimate.Analysis
 	a, err := f.Run(ctx)
 	a.Tables = append(a.Tables, analysis.Subsamples(parameters(r.Fit, r.order, variables), len(y[0]), func(from, to int) []estimate.Parameter {
 		part := r.sample
-		part.Columns = nil
-		for _, column := range r.sample.Columns {
-			part.Columns = append(part.Columns, column[from:to+r.order])
-		}
+		part.Columns = lagged.Between(part.Columns, from, to+r.order)
 		fit, err := solve(part, r.order, variables)
 		if err != nil {
 			return nil

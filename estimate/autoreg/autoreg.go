@@ -7,7 +7,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/estimate/internal/lagged"
@@ -79,7 +78,7 @@ func solve(sample estimate.Sample, order int, variables []int) (regression, erro
 	if needed := order + k + 1; sample.Len() < needed {
 		return regression{}, estimate.TooShort(sample, needed)
 	}
-	design := regress.Factor(columns(sample, order))
+	design := regress.Factor(lagged.Regression(sample.Columns, order))
 	ols, err := design.Fit(k)
 	if err != nil {
 		return regression{}, fmt.Errorf("%w: from %s to %s, %s is constant or a combination of other regressors; drop a variable or use fewer lags",
@@ -88,27 +87,9 @@ func solve(sample estimate.Sample, order int, variables []int) (regression, erro
 	return regression{ols, design, sample, order}, nil
 }
 
-// columns sets up the regression on a constant, lag 1 of each variable, lag 2 of each, and so on.
-func columns(s estimate.Sample, order int) (x, y [][]float64) {
-	n := s.Len()
-	x = [][]float64{slices.Repeat([]float64{1}, n-order)}
-	for lag := 1; lag <= order; lag++ {
-		for _, column := range s.Columns {
-			x = append(x, column[order-lag:n-lag])
-		}
-	}
-	for _, column := range s.Columns {
-		y = append(y, column[order:])
-	}
-	return x, y
-}
-
 // term names the j-th regressor.
 func term(j int, variables []int) string {
-	if j == 0 {
-		return "intercept"
-	}
-	return fmt.Sprintf("%s lag %d", estimate.Variable(variables[(j-1)%len(variables)]), 1+(j-1)/len(variables))
+	return lagged.Term(j, len(variables), func(i int) string { return estimate.Variable(variables[i]) })
 }
 
 func parameters(ols regress.Fit, order int, variables []int) []estimate.Parameter {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/lagged"
 	"github.com/vindima/vindima/internal/regress"
 	"github.com/vindima/vindima/series"
 )
@@ -52,7 +53,7 @@ type logDetsKey struct {
 
 // logDets returns ln det Σ for each order up to most, or up to the first that is singular.
 func logDets(sample estimate.Sample, most int) []float64 {
-	design := regress.Factor(columns(sample, most))
+	design := regress.Factor(lagged.Regression(sample.Columns, most))
 	var all []float64
 	for order := 0; order <= most; order++ {
 		ols, err := design.Fit(1 + order*len(sample.Columns))

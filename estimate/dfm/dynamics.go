@@ -14,6 +14,7 @@ import (
 	"github.com/vindima/vindima/estimate/internal/components"
 	"github.com/vindima/vindima/internal/kernel"
 	"github.com/vindima/vindima/internal/regress"
+	"github.com/vindima/vindima/internal/statespace"
 )
 
 // regressFactors fits a VAR without a constant to each group of the scores, by least squares.
@@ -36,10 +37,9 @@ func (f *fitted) regressFactors(scores [][]float64) error {
 			return errors.New("the factors' lags are collinear; use fewer lags or factors")
 		}
 		for j, coefficients := range fit.Coefficients {
-			y[j] = slices.Clone(y[j])
+			y[j] = regress.Residuals(x, y[j], coefficients)
 			for k, a := range coefficients {
 				f.ar.Set(group[0]+j, columns[k], a)
-				floats.AddScaled(y[j], -a, x[k])
 			}
 			for k := range j + 1 {
 				c := stat.Covariance(y[j], y[k], nil)
@@ -71,17 +71,9 @@ const largestRoot = 0.999
 // stabilise shrinks all the roots of the VAR in proportion, if one is too large. It returns the largest as it was.
 func (f *fitted) stabilise() float64 {
 	r, size := f.ar.Dims()
-	companion := mat.NewDense(size, size, nil)
-	companion.Copy(f.ar)
-	for j := r; j < size; j++ {
-		companion.Set(j, j-r, 1)
-	}
-	var eigen mat.Eigen
-	radius := 0.0
-	if eigen.Factorize(companion, mat.EigenNone) { // if not, the filter will refuse the VAR
-		for _, root := range eigen.Values(nil) {
-			radius = max(radius, cmplx.Abs(root))
-		}
+	radius := 0.0 // if there are no roots, the filter will refuse the VAR
+	for _, root := range statespace.CompanionRoots(slices.Collect(slices.Chunk(f.ar.RawMatrix().Data, size))...) {
+		radius = max(radius, cmplx.Abs(root))
 	}
 	if radius > largestRoot {
 		f.ar.Apply(func(_, c int, a float64) float64 { return a * math.Pow(largestRoot/radius, float64(1+c/r)) }, f.ar)

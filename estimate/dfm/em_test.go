@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/internal/regress"
 	"github.com/vindima/vindima/internal/testkit"
 )
 
@@ -189,7 +190,7 @@ func TestABlockFindsItsOwnFactor(t *testing.T) {
 	m := modelOf(em, 1, 1)
 	m.Blocks = []Block{{"prices", []int{1, 2, 3, 4}}}
 	for _, i := range m.Blocks[0].Members {
-		e.columns[i] = residuals(e.columns[i], []float64{-1}, [][]float64{own})
+		e.columns[i] = regress.Residuals([][]float64{own}, e.columns[i], []float64{-1})
 	}
 	result := testkit.Must(m.Fit(t.Context(), e.until(months)))
 	for j, truth := range [][]float64{e.factors[0], own} {

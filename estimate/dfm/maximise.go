@@ -91,6 +91,7 @@ func (m *Model) maximise(ctx context.Context, s *sample) (*climber, error) {
 }
 
 // climb runs L-BFGS, leaves the parameters at the best point found, and reports whether that is any higher.
+// A wide panel has hundreds of parameters, already scaled, so it needs no full curvature as the other families keep.
 func (s *search) climb(ctx context.Context, a *ascent) (moved bool, err error) {
 	at, best := make([]float64, len(s.unit)), make([]float64, len(s.unit))
 	start, err := s.move(at)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/internal/regress"
 	"github.com/vindima/vindima/internal/testkit"
 	"github.com/vindima/vindima/series"
 )
@@ -27,7 +28,7 @@ func simulate(seed uint64, factors, count, months int) (e economy) {
 	for i := range count {
 		x := testkit.Each(testkit.SimulateAR(random, months, 0, ownRoot), func(v float64) float64 { return ownSD * v })
 		loadings := testkit.Tabulate(factors, func(float64) float64 { return math.Copysign(0.5+random.Float64(), random.NormFloat64()) })
-		if x = residuals(x, testkit.Each(loadings, func(v float64) float64 { return -v }), e.factors); i == 0 {
+		if x = regress.Residuals(e.factors, x, testkit.Each(loadings, func(v float64) float64 { return -v })); i == 0 {
 			x = summed(x)
 			for t := range x {
 				if t%3 != 2 {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/estimate/internal/components"
+	"github.com/vindima/vindima/internal/regress"
 )
 
 // start returns where EM begins: principal components of the series, then of what they leave of each block.
@@ -42,7 +43,7 @@ func (m *Model) start(s *sample, skip int) (*fitted, []estimate.Table, error) {
 				for k, v := range e.Loadings {
 					loadings[k] = v[i]
 				}
-				left = append(left, residuals(dense[i], loadings, scores))
+				left = append(left, regress.Residuals(scores[:len(loadings)], dense[i], loadings))
 			}
 		}
 		c := components.Principal(left, 1)

@@ -38,7 +38,7 @@ func (m *Model) firstStep(s *sample) (*fitted, []estimate.Table, error) {
 				q.loadings = fit.Coefficients[0]
 			}
 		}
-		q.Scale, q.variance = scales[i], max(leastNoise, stat.Variance(slices.DeleteFunc(residuals(z[i], q.loadings, e.Scores), math.IsNaN), nil))
+		q.Scale, q.variance = scales[i], max(leastNoise, stat.Variance(slices.DeleteFunc(regress.Residuals(e.Scores, z[i], q.loadings), math.IsNaN), nil))
 	}
 	if err := f.regressFactors(e.Scores); err != nil {
 		return nil, nil, err
@@ -64,15 +64,6 @@ func zeroed(columns [][]float64) [][]float64 {
 		}
 	}
 	return all
-}
-
-// residuals returns y − Σ βⱼxⱼ. The x may run on past y.
-func residuals(y, beta []float64, x [][]float64) []float64 {
-	e := slices.Clone(y)
-	for j, b := range beta {
-		floats.AddScaled(e, -b, x[j][:len(e)])
-	}
-	return e
 }
 
 // regressObserved regresses y on x over the rows in which nothing is missing. It fails if they are too few or collinear.
@@ -118,7 +109,7 @@ func (f *fitted) secondStep(states kernel.Matrix) error {
 				estimate.Variable(i), len(f.factors))
 		}
 		beta := fit.Coefficients[0]
-		f.bridges[i] = bridge{beta[0], fit.Shocks[0][0], beta[1:], zeroed([][]float64{residuals(target.rows, beta, x)})[0]}
+		f.bridges[i] = bridge{beta[0], fit.Shocks[0][0], beta[1:], zeroed([][]float64{regress.Residuals(x, target.rows, beta)})[0]}
 	}
 	return nil
 }

@@ -157,6 +157,7 @@ func (c *chain) drawDynamics() bool {
 		return false
 	}
 	// Bartlett's decomposition, with an upper triangle A so that A⁻¹U is the Cholesky factor of an inverse Wishart.
+	// The impulse responses need that factor. The draw in tvpvar, from a lower triangle, gives a root that is not triangular.
 	c.normals.Reset(c.n, c.n)
 	for i := range c.n {
 		row := c.normals.Row(i)

@@ -76,11 +76,7 @@ func (d *data) name(i, factors int) string {
 
 // term names its j-th regressor.
 func (d *data) term(j, factors int) string {
-	if j == 0 {
-		return "intercept"
-	}
-	width := factors + len(d.y)
-	return d.name((j-1)%width, factors) + " lag " + strconv.Itoa(1+(j-1)/width)
+	return lagged.Term(j, factors+len(d.y), func(i int) string { return d.name(i, factors) })
 }
 
 func (d *data) coefficients(values, stdErrors [][]float64) (all []estimate.Parameter) {

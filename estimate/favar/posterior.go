@@ -42,8 +42,7 @@ func (m *Model) newPosterior(s *selection, c *chain) *posterior {
 
 // add takes the chain's state at one of the sweeps that are kept.
 func (p *posterior) add(sweep int) {
-	among := func(some int) bool { return int64(sweep+1)*int64(some)%int64(p.kept) < int64(some) }
-	gauged, stored := among(mostGauged), among(mostStored)
+	gauged, stored := mixing.Among(sweep, mostGauged, p.kept), mixing.Among(sweep, mostStored, p.kept)
 	if !gauged && !stored {
 		return
 	}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/lagged"
 	"github.com/vindima/vindima/internal/kernel"
 	"github.com/vindima/vindima/internal/regress"
 	"github.com/vindima/vindima/series"
@@ -45,18 +46,17 @@ func (m Model) train(s estimate.Sample) (*design, error) {
 	if err := m.enough(s, start); err != nil {
 		return nil, err
 	}
-	x, y := [][]float64{slices.Repeat([]float64{1}, s.Len()-m.Lags)}, make([][]float64, n)
+	columns := make([][]float64, n)
 	for i, column := range s.Columns {
-		d.units, y[i] = append(d.units, cmp.Or(floats.Norm(column[:start], math.Inf(1)), 1)), slices.Clone(column)
+		d.units, columns[i] = append(d.units, cmp.Or(floats.Norm(column[:start], math.Inf(1)), 1)), slices.Clone(column)
 		for t := range column {
-			y[i][t] /= d.units[i]
+			columns[i][t] /= d.units[i]
 		}
 	}
 	for j := range d.m - 1 {
-		lag, column := 1+j/n, y[j%n]
-		x, d.recent = append(x, column[m.Lags-lag:s.Len()-lag]), append(d.recent, column[s.Len()-lag])
+		d.recent = append(d.recent, columns[j%n][s.Len()-1-j/n])
 	}
-	factored := regress.Factor(between(x, 0, m.Training), between(y, m.Lags, start))
+	factored := regress.Factor(lagged.Regression(lagged.Between(columns, 0, start), m.Lags))
 	ols, err := factored.Fit(d.m)
 	if err != nil {
 		return nil, singular(s, m.Training, d.term(factored.Rank())+" is constant or a combination of other regressors")
@@ -68,7 +68,8 @@ func (m Model) train(s estimate.Sample) (*design, error) {
 	}
 	inverse := factored.InverseRoot(d.m)
 	d.ols, d.basis = rowsOf(ols.Coefficients), matrixOf(d.m, d.m, func(i, j int) float64 { return inverse.Data[j*d.m+i] })
-	d.rotate(rowsOf(between(x, m.Training, s.Len()-m.Lags)), rowsOf(between(y, start, s.Len())))
+	x, y := lagged.Regression(lagged.Between(columns, m.Training, s.Len()), m.Lags)
+	d.rotate(rowsOf(x), rowsOf(y))
 	m.setPriors(d, ols.Shocks)
 	return d, nil
 }
@@ -92,12 +93,7 @@ func (d *design) coefficients(dst kernel.Matrix, beta []float64) {
 }
 
 // term names the j-th regressor.
-func (d *design) term(j int) string {
-	if j == 0 {
-		return "intercept"
-	}
-	return fmt.Sprintf("%s lag %d", estimate.Variable((j-1)%d.n), 1+(j-1)/d.n)
-}
+func (d *design) term(j int) string { return lagged.Term(j, d.n, estimate.Variable) }
 
 // lastPeriods returns that many from the end of a sample. In daily data they need not be consecutive.
 func lastPeriods(p estimate.Problem, s estimate.Sample, count int) []series.Period {

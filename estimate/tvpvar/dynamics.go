@@ -8,7 +8,8 @@ import (
 	"github.com/vindima/vindima/internal/kernel"
 )
 
-// dynamics runs the VAR forward for several paths at once, one in each column.
+// dynamics runs the VAR forward for several paths at once, one in each column. Unlike a lagged.VAR,
+// its coefficients may change at every step, and it allocates nothing.
 type dynamics struct {
 	design    *design
 	equations kernel.Matrix // the coefficients in force

@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/lagged"
 	"github.com/vindima/vindima/internal/kernel"
 	"github.com/vindima/vindima/internal/testkit"
 )
@@ -142,7 +143,7 @@ func TestImproperPriorsAreAcceptedGivenData(t *testing.T) {
 
 func TestRaggedEdgeIsForecastThrough(t *testing.T) {
 	columns := economy(62)
-	square, ragged := problem(1, between(columns, 0, 60)...), problem(1, columns[0][:60], columns[1], columns[2][:61])
+	square, ragged := problem(1, lagged.Between(columns, 0, 60)...), problem(1, columns[0][:60], columns[1], columns[2][:61])
 	ragged.Steps = []int{3, 2, 0}
 	want, got := fit(t, brief(), square).Forecast, fit(t, brief(), ragged).Forecast
 	if !slices.Equal(got.Mean, slices.Concat(want.Mean[:3], want.Mean[6:8])) || !slices.Equal(got.Draws[7][3:], want.Draws[7][6:8]) {

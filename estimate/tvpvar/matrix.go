@@ -28,11 +28,3 @@ func table(rows, cols int) [][]float64 {
 	}
 	return all
 }
-
-func between(columns [][]float64, from, to int) [][]float64 {
-	parts := make([][]float64, len(columns))
-	for i, column := range columns {
-		parts[i] = column[from:to]
-	}
-	return parts
-}

@@ -30,7 +30,7 @@ func (r *roots) anyExplosive(path kernel.Matrix) bool {
 
 // explosive reports whether the companion matrix has an eigenvalue on or outside the unit circle.
 // It squares the matrix until a norm under 1 proves that there is none, or a trace over the order
-// proves that there is one. That takes a few products, where finding the eigenvalues takes many.
+// proves that there is one. That takes a few products, where statespace.CompanionRoots takes many.
 func (r *roots) explosive(beta []float64) bool {
 	n, power, squared := r.design.n, r.power, r.squared
 	r.design.coefficients(r.equations, beta)

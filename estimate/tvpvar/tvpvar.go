@@ -14,6 +14,7 @@ import (
 	"fmt"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/mixing"
 	"github.com/vindima/vindima/internal/kernel"
 )
 
@@ -80,15 +81,12 @@ func (r *run) sample(ctx context.Context, c *chain) error {
 		if c.refused {
 			r.rejected++
 		}
-		if among(sweep, r.predictive.eachChain, kept) {
+		if mixing.Among(sweep, r.predictive.eachChain, kept) {
 			r.predictive.add(c)
 		}
-		if among(sweep, r.posterior.eachChain, kept) {
+		if mixing.Among(sweep, r.posterior.eachChain, kept) {
 			r.posterior.add(c)
 		}
 	}
 	return nil
 }
-
-// among reports whether i is one of some evenly spaced numbers under total.
-func among(i, some, total int) bool { return int64(i+1)*int64(some)%int64(total) < int64(some) }

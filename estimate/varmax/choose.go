@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/estimate/autoreg"
 	"github.com/vindima/vindima/internal/regress"
@@ -96,12 +98,7 @@ func unexplained(y, x, candidates [][]float64) []float64 {
 	return shares
 }
 
-func squares(values []float64) (sum float64) {
-	for _, v := range values {
-		sum += v * v
-	}
-	return sum
-}
+func squares(values []float64) float64 { return floats.Dot(values, values) }
 
 func span(lags autoreg.Lags, most int) (lowest, highest int) {
 	if lags.By == "" {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/lagged"
 	"github.com/vindima/vindima/estimate/varmax/internal/mle"
 	"github.com/vindima/vindima/internal/regress"
 	"github.com/vindima/vindima/series"
@@ -144,7 +145,7 @@ func (d design) name(j int) string {
 	case lag < 0:
 		return d.columns[j].name
 	case lag < n*d.ar:
-		return fmt.Sprintf("%s lag %d", estimate.Variable(lag%n), 1+lag/n)
+		return lagged.Term(1+lag, n, estimate.Variable)
 	default:
 		return estimate.Variable(lag % n)
 	}
@@ -158,19 +159,12 @@ func (d design) problem(ma int) (*mle.Problem, error) {
 		return nil, fmt.Errorf("the sample is too short: %s to %s has %d periods past its lags and delays, and the model needs %d; use fewer lags or regressors, an earlier start, a longer window or later origins",
 			d.periods[d.start], d.periods[d.to-1], max(0, d.to-d.from), d.rowsNeeded(ma))
 	}
-	var y, x [][]float64
+	var x [][]float64
 	for _, c := range d.columns {
 		x = append(x, c.values[d.from:d.to])
 	}
-	for lag := 1; lag <= d.ar; lag++ {
-		for _, values := range d.y {
-			x = append(x, values[d.from-lag:d.to-lag])
-		}
-	}
-	for _, values := range d.y {
-		y = append(y, values[d.from:d.to])
-	}
-	p, singular := mle.NewProblem(y, x)
+	lags, y := lagged.Regression(lagged.Between(d.y, d.from-d.ar, d.to), d.ar)
+	p, singular := mle.NewProblem(y, append(x, lags[1:]...)) // any intercept is among the columns
 	if p == nil {
 		return nil, fmt.Errorf("%w: from %s to %s, %s is constant or a combination of the regressors and earlier variables; drop a variable or use fewer lags",
 			regress.ErrSingular, d.periods[d.from], d.periods[d.to-1], d.name(singular))

@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/analysis"
 	"github.com/vindima/vindima/estimate/varmax/internal/mle"
 	"github.com/vindima/vindima/internal/hypothesis"
 )
@@ -152,15 +153,7 @@ func (f fitted) significance() (rows []estimate.Row) {
 			}
 			return values
 		}
-		spread := make([][]float64, len(f.Spread))
-		for i, change := range f.Spread {
-			spread[i] = pick(change)
-		}
-		row := estimate.Row{Name: c.group, Values: []float64{math.NaN(), math.NaN(), math.NaN()}}
-		if test, err := hypothesis.Wald(pick(f.Coefficients), spread); err == nil {
-			row.Values = []float64{test.Statistic, float64(test.DF), test.P}
-		}
-		rows = append(rows, row)
+		rows = append(rows, estimate.Row{Name: c.group, Values: analysis.Wald(f.Coefficients, f.Spread, pick)})
 	}
 	return rows
 }

@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 
-	"gonum.org/v1/gonum/mat"
+	"github.com/vindima/vindima/internal/statespace"
 )
 
 // In this file, c and step stand for 1 − c₁Bˢᵗᵉᵖ − c₂B²ˢᵗᵉᵖ − …, and a series is zero before its start.
@@ -115,16 +115,7 @@ func inverseRoots(c []float64) []complex128 {
 		centre, half := complex(c[0]/2, 0), cmplx.Sqrt(complex(c[0]*c[0]/4+c[1], 0))
 		return []complex128{centre + half, centre - half}
 	}
-	companion := mat.NewDense(len(c), len(c), nil)
-	companion.SetRow(0, c)
-	for i := 1; i < len(c); i++ {
-		companion.Set(i, i-1, 1)
-	}
-	var eigen mat.Eigen
-	if !eigen.Factorize(companion, mat.EigenNone) {
-		return nil
-	}
-	return eigen.Values(nil)
+	return statespace.CompanionRoots(c)
 }
 
 // largestRealRoot returns the greatest inverse root on or beside the positive real axis, or 0.

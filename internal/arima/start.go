@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/vindima/vindima/internal/hypothesis"
 )
 
 // startRadius keeps a start off the unit circle. A moving average's likelihood is
@@ -70,7 +72,7 @@ func yuleWalker(w []float64, order int) []float64 {
 func autocovariances(x []float64, lags int) []float64 {
 	gamma := make([]float64, lags+1)
 	for k := range gamma {
-		gamma[k] = floats.Dot(x[k:], x[:len(x)-k])
+		gamma[k] = hypothesis.LagProduct(x, x, k)
 	}
 	return gamma
 }

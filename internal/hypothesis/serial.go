@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/vindima/vindima/internal/regress"
 )
 
 // LagProduct returns Σ xₜ yₜ₋ₖ, for k ≥ 0.
@@ -86,16 +88,7 @@ func residuals(x [][]float64, y []float64, rounding float64) ([]float64, error) 
 	if err != nil {
 		return nil, err
 	}
-	return Residuals(x, y, fit.Coefficients[0]), nil
-}
-
-// Residuals returns y − Xβ.
-func Residuals(x [][]float64, y, beta []float64) []float64 {
-	left := slices.Clone(y)
-	for j, column := range x {
-		floats.AddScaled(left, -beta[j], column)
-	}
-	return left
+	return regress.Residuals(x, y, fit.Coefficients[0]), nil
 }
 
 // ARCH tests that the squared deviations of x from its mean do not depend on their own

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
 )
 
@@ -143,4 +144,13 @@ func (f *Fit) setLikelihood(n float64, k int) {
 		f.LogDet += 2*math.Log(shock[i]) + divisors
 	}
 	f.LogLik = -n / 2 * (float64(len(f.Shocks))*(math.Log(2*math.Pi)+1) + f.LogDet)
+}
+
+// Residuals returns y − Xβ. The columns of X may run on past y.
+func Residuals(x [][]float64, y, beta []float64) []float64 {
+	left := slices.Clone(y)
+	for j, column := range x {
+		floats.AddScaled(left, -beta[j], column[:len(y)])
+	}
+	return left
 }

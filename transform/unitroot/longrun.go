@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/interp"
 
 	"github.com/vindima/vindima/internal/hypothesis"
+	"github.com/vindima/vindima/internal/regress"
 )
 
 // longRunVariance weights the autocovariances of e by Bartlett's window (Newey and West 1987).
@@ -39,7 +40,7 @@ func PhillipsPerron(x []float64, terms Terms, lags int) (tau, alpha Test, err er
 	if lags == Automatic {
 		lags = int(4 * math.Pow(t/100, 0.25))
 	}
-	lambda2, err := longRunVariance(hypothesis.Residuals(r.x, r.y, r.beta), lags)
+	lambda2, err := longRunVariance(regress.Residuals(r.x, r.y, r.beta), lags)
 	if err != nil {
 		return tau, alpha, err
 	}

@@ -102,12 +102,7 @@ func (f Fit) roots() estimate.Table {
 		}
 	}
 	if add("AR", f.AR); f.maOrder() > 0 {
-		inverse := make(lagged.VAR, len(f.MA))
-		for i, row := range f.MA {
-			inverse[i] = append([]float64{0}, row...)
-			floats.Scale(-1, inverse[i])
-		}
-		add("MA", inverse)
+		add("MA", lagged.Inverse(f.MA))
 	}
 	return table
 }
@@ -133,17 +128,23 @@ func (f Fit) granger() estimate.Table {
 			}
 			return values
 		}
-		spread := make([][]float64, len(f.Spread))
-		for i, change := range f.Spread {
-			spread[i] = pick(change)
-		}
-		table.Rows = append(table.Rows, estimate.Row{Name: name, Values: chiSquare(hypothesis.Wald(pick(f.System), spread))})
+		table.Rows = append(table.Rows, estimate.Row{Name: name, Values: Wald(f.System, f.Spread, pick)})
 	}
 	for v := range n {
 		test(estimate.Variable(v)+" → *", func(cause, _ int) bool { return cause == v })
 		test("* → "+estimate.Variable(v), func(_, effect int) bool { return effect == v })
 	}
 	return table
+}
+
+// Wald returns χ², df and p for the test that the estimates picked are all zero.
+// The outer products of the changes in spread add up to the estimates' covariance.
+func Wald[T any](estimates T, spread []T, pick func(T) []float64) []float64 {
+	picked := make([][]float64, len(spread))
+	for i, change := range spread {
+		picked[i] = pick(change)
+	}
+	return chiSquare(hypothesis.Wald(pick(estimates), picked))
 }
 
 func chiSquare(r hypothesis.Result, err error) []float64 {

@@ -39,7 +39,7 @@ func (v VAR) Compact(history, impacts [][]float64, r Reach) estimate.Forecast {
 		}
 	}
 	// A row of effects is what one shock, at one date, adds to each value of the path.
-	horizon, value := r.Horizon(), 0
+	horizon, value := r.horizon(), 0
 	w.effects.Reset(horizon*len(impacts), size)
 	for i, steps := range r.Steps {
 		if steps == 0 {

@@ -1,5 +1,5 @@
-// Package lagged runs yₜ = c + A₁yₜ₋₁ + … + Aₚyₜ₋ₚ + uₜ forward, whichever way its
-// coefficients were estimated. Paths are indexed by variable, then by period.
+// Package lagged sets up the regression yₜ = c + A₁yₜ₋₁ + … + Aₚyₜ₋ₚ + uₜ, and runs it
+// forward, whichever way its coefficients were estimated. Paths are indexed by variable, then by period.
 package lagged
 
 import (
@@ -7,9 +7,10 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/internal/statespace"
 )
 
 // A VAR has one row for each equation: its intercept, then the coefficients of
@@ -63,8 +64,8 @@ func (v VAR) iterate(history [][]float64, constant float64, n int, inputs [][]fl
 // after the first Ahead[i], which are known already. See [estimate.Sample].
 type Reach struct{ Ahead, Steps []int }
 
-// Horizon returns the length of path that it needs.
-func (r Reach) Horizon() int {
+// horizon returns the length of path that it needs.
+func (r Reach) horizon() int {
 	horizon := 0
 	for i, steps := range r.Steps {
 		horizon = max(horizon, r.Ahead[i]+steps)
@@ -81,9 +82,9 @@ func (r Reach) Size() int {
 	return size
 }
 
-// Place writes the wanted part of paths that begin at the given step into a path of an
+// place writes the wanted part of paths that begin at the given step into a path of an
 // [estimate.Forecast]. It leaves alone the values before that step.
-func (r Reach) Place(into []float64, paths [][]float64, step int) {
+func (r Reach) place(into []float64, paths [][]float64, step int) {
 	for i, steps := range r.Steps {
 		if from := max(0, step-r.Ahead[i]); from < steps {
 			copy(into[from:steps], paths[i][r.Ahead[i]+from-step:])
@@ -95,15 +96,15 @@ func (r Reach) Place(into []float64, paths [][]float64, step int) {
 // Forecast returns the joint normal forecast that follows the history, when the errors
 // are Σ zⱼ·impacts[j] for independent standard normal zⱼ.
 func (v VAR) Forecast(history, impacts [][]float64, r Reach) estimate.Forecast {
-	horizon, size := r.Horizon(), r.Size()
+	horizon, size := r.horizon(), r.Size()
 	values := make([]float64, size*(1+len(impacts)*horizon))
 	f := estimate.Forecast{Steps: r.Steps, Mean: values[:size:size], Shocks: make([][]float64, 0, len(impacts)*horizon)}
-	r.Place(f.Mean, v.Mean(history, horizon), 0)
+	r.place(f.Mean, v.Mean(history, horizon), 0)
 	for _, impact := range impacts {
 		response := v.Response(horizon, impact)
 		for step := range horizon {
 			values = values[size:]
-			r.Place(values, response, step)
+			r.place(values, response, step)
 			f.Shocks = append(f.Shocks, values[:size:size])
 		}
 	}
@@ -113,23 +114,22 @@ func (v VAR) Forecast(history, impacts [][]float64, r Reach) estimate.Forecast {
 // Roots returns the eigenvalues of the companion matrix, from the largest modulus down, or
 // nil if a coefficient is not finite. The system is stable if all lie inside the unit circle.
 func (v VAR) Roots() []complex128 {
-	size := len(v[0]) - 1
-	if size == 0 {
-		return nil
+	rows := make([][]float64, len(v))
+	for i, row := range v {
+		rows[i] = row[1:]
 	}
-	companion := mat.NewDense(size, size, nil)
-	for i := range size {
-		if i < len(v) {
-			companion.SetRow(i, v[i][1:])
-		} else {
-			companion.Set(i, i-len(v), 1)
-		}
-	}
-	var eigen mat.Eigen
-	if sum := complex(mat.Sum(companion), 0); cmplx.IsNaN(sum) || cmplx.IsInf(sum) || !eigen.Factorize(companion, mat.EigenNone) {
-		return nil
-	}
-	roots := eigen.Values(nil)
+	roots := statespace.CompanionRoots(rows...)
 	slices.SortStableFunc(roots, func(a, b complex128) int { return cmp.Compare(cmplx.Abs(b), cmplx.Abs(a)) })
 	return roots
+}
+
+// Inverse returns the VAR that recovers e from eₜ + M₁eₜ₋₁ + … + M_q eₜ₋q, given the
+// rows of [M₁ … M_q]. It is stable if that moving average is invertible.
+func Inverse(ma [][]float64) VAR {
+	v := make(VAR, len(ma))
+	for i, row := range ma {
+		v[i] = append([]float64{0}, row...)
+		floats.Scale(-1, v[i])
+	}
+	return v
 }

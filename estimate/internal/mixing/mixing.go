@@ -1,4 +1,4 @@
-// Package mixing judges the draws of a Markov chain.
+// Package mixing thins and judges the draws of a Markov chain.
 package mixing
 
 import (
@@ -81,3 +81,6 @@ func (g Gauge) Measure(draws []float64) (ess, rHat float64) {
 	}
 	return float64(halves*n) / max(time, 1), math.Sqrt(total / within)
 }
+
+// Among reports whether a sweep is one of some that are evenly spaced among the total.
+func Among(sweep, some, total int) bool { return int64(sweep+1)*int64(some)%int64(total) < int64(some) }

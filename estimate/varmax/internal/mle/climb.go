@@ -21,6 +21,9 @@ const longestStep = 0.5 // of any parameter, all being of size one
 
 // climb raises the objective by BFGS, from a guess at the inverse of its curvature, which it overwrites.
 // A parameter whose row and column in that are zero is held.
+//
+// It is not the BFGS of package coincident, whose line search is built to ask for few gradients. Here each value
+// brings its gradient, and with up to thousands of parameters the work to save is that on the matrix.
 func (l *likelihood) climb(ctx context.Context, theta []float64, inverse kernel.Matrix, tolerance float64, most int) ascent {
 	vector := func() []float64 { return make([]float64, l.of) }
 	gradient, next, trial, step, bent := vector(), vector(), vector(), vector(), vector()

@@ -20,12 +20,11 @@ const (
 )
 
 func (l *likelihood) roots(theta []float64) []complex128 {
-	system := make(lagged.VAR, l.n)
-	for i := range system {
-		system[i] = append([]float64{0}, theta[l.atMA+i*l.n*l.MA:][:l.n*l.MA]...)
-		floats.Scale(-1, system[i])
+	ma := make([][]float64, l.n)
+	for i := range ma {
+		ma[i] = theta[l.atMA+i*l.n*l.MA:][:l.n*l.MA]
 	}
-	return system.Roots()
+	return lagged.Inverse(ma).Roots()
 }
 
 // beyond returns the roots of the moving average that lie past the edge, and the penalty on them.

@@ -6,7 +6,9 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/vindima/vindima/internal/statespace"
 )
 
 // SEATS's defaults for where an inverse AR root belongs.
@@ -90,16 +92,9 @@ func inverseRoots(p polynomial) ([]complex128, error) {
 	if n == 0 {
 		return nil, nil
 	}
-	companion := mat.NewDense(n, n, nil)
-	for j := range n {
-		companion.Set(0, j, -p[j+1])
-		if j > 0 {
-			companion.Set(j, j-1, 1)
-		}
-	}
-	var eigen mat.Eigen
-	if !eigen.Factorize(companion, mat.EigenNone) {
+	roots := statespace.CompanionRoots(floats.ScaleTo(make([]float64, n), -1, p[1:]))
+	if roots == nil {
 		return nil, fmt.Errorf("%w: the AR roots cannot be found", ErrUnstable)
 	}
-	return eigen.Values(nil), nil
+	return roots, nil
 }
