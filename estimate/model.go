@@ -5,7 +5,6 @@ package estimate
 
 import (
 	"context"
-	"fmt"
 	"math/rand/v2"
 	"strconv"
 	"strings"
@@ -21,11 +20,6 @@ type Model interface {
 	// Fit must depend on nothing but the options and the problem, and change neither.
 	Fit(ctx context.Context, p Problem) (Result, error)
 }
-
-// An OptionError reports a bad option.
-type OptionError struct{ Key, Reason string }
-
-func (e *OptionError) Error() string { return e.Key + " " + e.Reason }
 
 // A Problem is what a model is given at one origin.
 type Problem struct {
@@ -117,40 +111,5 @@ func Label(text string, names []string) string {
 	}
 }
 
-// EachAlone fits one variable at a time, and joins the results, whose forecasts
-// must be normal, as if the variables were independent.
-func EachAlone(ctx context.Context, p Problem, fit func(variable int) (Result, error)) (Result, error) {
-	all := Result{Forecast: Forecast{Steps: p.Steps}, Converged: true}
-	_, size := all.Forecast.Span(len(p.Steps) - 1)
-	for i := range p.Variables {
-		if err := ctx.Err(); err != nil {
-			return Result{}, err
-		}
-		one, err := fit(i)
-		if err != nil {
-			return Result{}, err
-		}
-		for _, shock := range one.Forecast.Shocks {
-			wide := make([]float64, size)
-			copy(wide[len(all.Forecast.Mean):], shock)
-			all.Forecast.Shocks = append(all.Forecast.Shocks, wide)
-		}
-		all.Forecast.Mean = append(all.Forecast.Mean, one.Forecast.Mean...)
-		all.Parameters = append(all.Parameters, one.Parameters...)
-		all.Paths, all.Tables, all.Warnings = append(all.Paths, one.Paths...), append(all.Tables, one.Tables...), append(all.Warnings, one.Warnings...)
-		all.LogLik += one.LogLik
-		if all.Converged {
-			all.Converged, all.Stop = one.Converged, one.Stop
-		}
-	}
-	return all, nil
-}
-
 // ClosedForm is the [Result.Stop] of an estimator that does not iterate.
 const ClosedForm = "closed form"
-
-// TooShort is the error for a sample of fewer periods than a model needs.
-func TooShort(s Sample, needed int) error {
-	return fmt.Errorf("the sample is too short: %s to %s has %d periods and the model needs %d; use fewer lags, an earlier start, a longer window or later origins",
-		s.First, s.Last, s.Len(), needed)
-}

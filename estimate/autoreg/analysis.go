@@ -7,6 +7,7 @@ import (
 
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/estimate/internal/analysis"
+	"github.com/vindima/vindima/estimate/internal/balanced"
 	"github.com/vindima/vindima/estimate/internal/lagged"
 	"github.com/vindima/vindima/internal/regress"
 )
@@ -16,7 +17,7 @@ const mostSpread = 1000
 
 // Analyse implements [estimate.Analyst].
 func (m VAR) Analyse(ctx context.Context, p estimate.Problem) (estimate.Analysis, error) {
-	variables := every(p)
+	variables := balanced.All(p)
 	r, err := m.regress(p, variables)
 	if err != nil {
 		return estimate.Analysis{}, err
@@ -43,8 +44,8 @@ func (m VAR) Analyse(ctx context.Context, p estimate.Problem) (estimate.Analysis
 	}
 	a, err := f.Run(ctx)
 	a.Tables = append(a.Tables, analysis.Subsamples(parameters(r.Fit, r.order, variables), len(y[0]), func(from, to int) []estimate.Parameter {
-		part := r.sample
-		part.Columns = lagged.Between(part.Columns, from, to+r.order)
+		periods := r.sample.Periods[from : to+r.order]
+		part := balanced.Sample{First: periods[0], Last: periods[len(periods)-1], Periods: periods, Columns: lagged.Between(r.sample.Columns, from, to+r.order)}
 		fit, err := solve(part, r.order, variables)
 		if err != nil {
 			return nil

@@ -9,7 +9,9 @@ import (
 	"math"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/balanced"
 	"github.com/vindima/vindima/estimate/internal/lagged"
+	"github.com/vindima/vindima/estimate/internal/separately"
 	"github.com/vindima/vindima/internal/regress"
 )
 
@@ -21,20 +23,12 @@ type VAR struct{ Options }
 
 // Fit implements [estimate.Model].
 func (m AR) Fit(ctx context.Context, p estimate.Problem) (estimate.Result, error) {
-	return estimate.EachAlone(ctx, p, func(v int) (estimate.Result, error) { return m.fit(p, []int{v}) })
+	return separately.Fit(ctx, p, func(v int) (estimate.Result, error) { return m.fit(p, []int{v}) })
 }
 
 // Fit implements [estimate.Model].
 func (m VAR) Fit(_ context.Context, p estimate.Problem) (estimate.Result, error) {
-	return m.fit(p, every(p))
-}
-
-func every(p estimate.Problem) []int {
-	variables := make([]int, len(p.Variables))
-	for i := range variables {
-		variables[i] = i
-	}
-	return variables
+	return m.fit(p, balanced.All(p))
 }
 
 func (o Options) fit(p estimate.Problem, variables []int) (estimate.Result, error) {
@@ -57,12 +51,12 @@ func (o Options) fit(p estimate.Problem, variables []int) (estimate.Result, erro
 type regression struct {
 	regress.Fit
 	design *regress.Design
-	sample estimate.Sample
+	sample balanced.Sample
 	order  int
 }
 
 func (o Options) regress(p estimate.Problem, variables []int) (regression, error) {
-	sample, err := o.Balance(p, variables...)
+	sample, err := balanced.Cut(p, o.Window.Window, variables...)
 	if err != nil {
 		return regression{}, err
 	}
@@ -73,10 +67,10 @@ func (o Options) regress(p estimate.Problem, variables []int) (regression, error
 	return solve(sample, order, variables)
 }
 
-func solve(sample estimate.Sample, order int, variables []int) (regression, error) {
+func solve(sample balanced.Sample, order int, variables []int) (regression, error) {
 	k := 1 + order*len(variables)
 	if needed := order + k + 1; sample.Len() < needed {
-		return regression{}, estimate.TooShort(sample, needed)
+		return regression{}, sample.TooShort(needed)
 	}
 	design := regress.Factor(lagged.Regression(sample.Columns, order))
 	ols, err := design.Fit(k)

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/balanced"
 	"github.com/vindima/vindima/internal/testkit"
 	"github.com/vindima/vindima/series"
 )
@@ -57,7 +58,7 @@ func TestVARMatchesRsVars(t *testing.T) {
 			testkit.Near(t, "forecast s.e.", got.Forecast.Density(12*i+h).StdDev(), want.ForecastSE[h][i], 1e-8)
 		}
 	}
-	for i, logDet := range logDets(testkit.Must(estimate.Window{}.Balance(p, 0, 1, 2)), 8)[1:] {
+	for i, logDet := range logDets(testkit.Must(balanced.Cut(p, 0, 0, 1, 2)), 8)[1:] {
 		testkit.Near(t, "AIC", logDet+2*float64(9*(i+1)+3)/187, reference.Selection.Vars.AIC[i], 1e-8)
 	}
 	for _, by := range []Criterion{AIC, BIC, HQ} {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/balanced"
 	"github.com/vindima/vindima/estimate/internal/lagged"
 	"github.com/vindima/vindima/internal/regress"
 	"github.com/vindima/vindima/series"
@@ -12,7 +13,7 @@ import (
 // choose returns the order that minimises ln det Σ + c·n(np + 1)/T, where c is 2
 // for AIC, ln T for BIC and 2 ln ln T for HQ. All orders are compared on the T
 // rows that the highest leaves; the lowest wins a tie.
-func (o Options) choose(p estimate.Problem, variables []int, sample estimate.Sample) int {
+func (o Options) choose(p estimate.Problem, variables []int, sample balanced.Sample) int {
 	n, most := len(variables), o.MaxLags
 	if most == 0 {
 		most = 8
@@ -52,7 +53,7 @@ type logDetsKey struct {
 }
 
 // logDets returns ln det Σ for each order up to most, or up to the first that is singular.
-func logDets(sample estimate.Sample, most int) []float64 {
+func logDets(sample balanced.Sample, most int) []float64 {
 	design := regress.Factor(lagged.Regression(sample.Columns, most))
 	var all []float64
 	for order := 0; order <= most; order++ {

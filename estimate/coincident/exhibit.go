@@ -16,18 +16,19 @@ import (
 
 // The names of the index's paths among those of a fit, by which they can be followed from origin to origin.
 const (
-	Group       = "Coincident index"
 	Line        = "Index"
 	LevelChart  = "Level"
 	GrowthChart = "Growth, %"
 	CycleChart  = "HP cycle, %"
 )
 
+const indexGroup = "Coincident index"
+
 // exhibit sets the result's paths and tables.
 func (m *Model) exhibit(result *estimate.Result, x *index, r *reference) {
 	draw := func(chart, line string, values series.Series) {
 		if periods, values := values.Grid(0); len(values) > 0 {
-			result.Paths = append(result.Paths, estimate.Path{Group: Group, Chart: chart, Line: line, Periods: periods, Values: values})
+			result.Paths = append(result.Paths, estimate.Path{Group: indexGroup, Chart: chart, Line: line, Periods: periods, Values: values})
 		}
 	}
 	growth := x.growth()
@@ -45,7 +46,7 @@ func (m *Model) exhibit(result *estimate.Result, x *index, r *reference) {
 	draw(CycleChart, Line, cycle(growth))
 	result.Paths = append(result.Paths, x.factorPaths()...)
 	result.Tables = []estimate.Table{x.weightTable(), {
-		Name: Group, Columns: []string{"Mean growth, %", "Growth per unit of the factor", "Number of series", "Periods"},
+		Name: indexGroup, Columns: []string{"Mean growth, %", "Growth per unit of the factor", "Number of series", "Periods"},
 		Rows: []estimate.Row{{Name: baseName(base), Values: []float64{x.drift, x.scale, float64(len(x.members)), float64(x.periods)}}},
 	}}
 	if r == nil {

@@ -132,8 +132,8 @@ func TestIndexInLevels(t *testing.T) {
 		testkit.Near(t, column, floats.Sum(weights), 1, 1e-12)
 	}
 	m.Base = 1990
-	if result = mustFit(t, m, problem(0, all...)); len(result.Warnings) != 1 || table(result, Group).Rows[0].Name != "2000 = 100" {
-		t.Errorf("a base outside the sample gives %q and %+v", result.Warnings, table(result, Group))
+	if result = mustFit(t, m, problem(0, all...)); len(result.Warnings) != 1 || table(result, indexGroup).Rows[0].Name != "2000 = 100" {
+		t.Errorf("a base outside the sample gives %q and %+v", result.Warnings, table(result, indexGroup))
 	}
 }
 

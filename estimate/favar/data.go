@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/balanced"
 	"github.com/vindima/vindima/estimate/internal/components"
 	"github.com/vindima/vindima/estimate/internal/lagged"
 	"github.com/vindima/vindima/series"
@@ -13,7 +14,7 @@ import (
 
 // data are the observed block and the panel, standardised over the periods that they have in common.
 type data struct {
-	estimate.Sample
+	balanced.Sample
 	steps    []int
 	y        [][]float64
 	scales   []components.Scale
@@ -39,18 +40,15 @@ func load(p estimate.Problem, window int) (*data, error) {
 	if len(p.Panel) == 0 {
 		return nil, errors.New(`the model has no panel besides its variables; add panel = "NAME", a panel of series.csv, or a list of series`)
 	}
-	frequency, variables := p.Variables[0].Frequency(), make([]int, len(p.Variables))
+	frequency := p.Variables[0].Frequency()
 	if frequency == series.Daily {
 		return nil, fmt.Errorf(`%s is daily, and a panel is monthly at most; convert it with monthly(x, "mean")`, estimate.Variable(0))
 	}
-	for i := range variables {
-		variables[i] = i
-	}
-	var wider estimate.Window
+	wider := 0
 	if window > 0 {
-		wider.Window = window + mostLate(frequency)
+		wider = window + mostLate(frequency)
 	}
-	sample, err := wider.Balance(p, variables...)
+	sample, err := balanced.Cut(p, wider)
 	if err != nil {
 		return nil, err
 	}
@@ -83,7 +81,7 @@ func (d *data) cut(p estimate.Problem, window int) (usable []bool) {
 	if window > 0 {
 		from = max(from, to-window)
 	}
-	d.First, d.Last = d.First.Add(from), d.First.Add(to-1)
+	d.First, d.Last, d.Periods = d.First.Add(from), d.First.Add(to-1), d.Periods[from:to]
 	for v := range d.Columns {
 		d.Columns[v], d.Ahead[v] = d.Columns[v][from:to], d.Ahead[v]+n-to
 	}

@@ -10,7 +10,6 @@ import (
 	"github.com/vindima/vindima/estimate/internal/components"
 	"github.com/vindima/vindima/estimate/internal/lagged"
 	"github.com/vindima/vindima/internal/regress"
-	"github.com/vindima/vindima/series"
 )
 
 // describe adds all but the forecast of a two-step fit. Its regression is by QR and in the variables' units, for the standard errors.
@@ -98,12 +97,8 @@ func (d *data) scale(i, factors int) components.Scale {
 }
 
 func (d *data) factorPaths(factors [][]float64) (paths []estimate.Path) {
-	periods := make([]series.Period, d.Len())
-	for t := range periods {
-		periods[t] = d.First.Add(t)
-	}
 	for i, f := range factors {
-		paths = append(paths, estimate.Path{Group: "Factors", Chart: d.name(i, len(factors)), Periods: periods, Values: f})
+		paths = append(paths, estimate.Path{Group: "Factors", Chart: d.name(i, len(factors)), Periods: d.Periods, Values: f})
 	}
 	return paths
 }

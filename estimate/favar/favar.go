@@ -109,7 +109,7 @@ func ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }
 func (m *Model) choose(s *system) ([]int, error) {
 	factors := make([]int, m.factors())
 	if needed := m.Lags*(1+len(factors)+len(s.y)) + 2; s.Len() < needed {
-		return nil, estimate.TooShort(s.Sample, needed)
+		return nil, s.TooShort(needed)
 	}
 	for i := range factors {
 		if factors[i] = i; m.Components != nil {

@@ -44,7 +44,7 @@ func (m *Model) sample(ctx context.Context, p estimate.Problem) (estimate.Result
 func (m *Model) start(s *selection, random *kernel.Random) (c *chain, names []string, err error) {
 	k := m.factors()
 	if needed := 2*m.Lags + k + len(s.y) + 2; s.Len() < needed {
-		return nil, nil, estimate.TooShort(s.Sample, needed)
+		return nil, nil, s.TooShort(needed)
 	}
 	scores, _ := s.components(k)
 	if len(scores) < k {

@@ -7,6 +7,8 @@ import (
 	"math"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/balanced"
+	"github.com/vindima/vindima/estimate/internal/separately"
 	"github.com/vindima/vindima/internal/regress"
 )
 
@@ -37,14 +39,14 @@ func (m Trend) Fit(ctx context.Context, p estimate.Problem) (estimate.Result, er
 // fit regresses each variable on the named powers of time; with none, it takes its differences for the errors.
 func fit(ctx context.Context, p estimate.Problem, window estimate.Window, terms []string) (estimate.Result, error) {
 	walks := len(terms) == 0
-	return estimate.EachAlone(ctx, p, func(v int) (estimate.Result, error) {
-		sample, err := window.Balance(p, v)
+	return separately.Fit(ctx, p, func(v int) (estimate.Result, error) {
+		sample, err := balanced.Cut(p, window.Window, v)
 		if err != nil {
 			return estimate.Result{}, err
 		}
 		n, y := sample.Len(), sample.Columns[0]
 		if needed := max(len(terms)+1, 2); n < needed {
-			return estimate.Result{}, estimate.TooShort(sample, needed)
+			return estimate.Result{}, sample.TooShort(needed)
 		}
 		start := 0.0
 		if walks {

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/separately"
 	"github.com/vindima/vindima/internal/arima"
 	"github.com/vindima/vindima/series"
 )
@@ -64,7 +65,7 @@ func (m ARIMA) fitWithRegressors(ctx context.Context, p estimate.Problem) (estim
 		}
 		longer.Steps[v] = len(equations[v].ahead)
 	}
-	all, err := estimate.EachAlone(ctx, longer, func(v int) (result estimate.Result, err error) {
+	all, err := separately.Fit(ctx, longer, func(v int) (result estimate.Result, err error) {
 		if v < explained {
 			e := &equations[v]
 			result, e.fit, err = m.fit(e.sample, e.terms, len(e.ahead))

@@ -14,6 +14,7 @@ import (
 	"math"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/separately"
 	"github.com/vindima/vindima/internal/arima"
 	"github.com/vindima/vindima/series"
 	"github.com/vindima/vindima/transform/calendar"
@@ -24,7 +25,7 @@ func (m ARIMA) Fit(ctx context.Context, p estimate.Problem) (estimate.Result, er
 	if m.Regressors > 0 {
 		return m.fitWithRegressors(ctx, p)
 	}
-	return estimate.EachAlone(ctx, p, func(v int) (estimate.Result, error) {
+	return separately.Fit(ctx, p, func(v int) (estimate.Result, error) {
 		s, err := m.sample(p, v)
 		if err != nil {
 			return estimate.Result{}, err

@@ -15,6 +15,8 @@ import (
 	"slices"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/balanced"
+	"github.com/vindima/vindima/estimate/internal/separately"
 	"github.com/vindima/vindima/series"
 )
 
@@ -72,8 +74,8 @@ func (m HoltWinters) Validate() error {
 
 // Fit implements [estimate.Model].
 func (m HoltWinters) Fit(ctx context.Context, p estimate.Problem) (estimate.Result, error) {
-	return estimate.EachAlone(ctx, p, func(v int) (estimate.Result, error) {
-		sample, err := m.Balance(p, v)
+	return separately.Fit(ctx, p, func(v int) (estimate.Result, error) {
+		sample, err := balanced.Cut(p, m.Window.Window, v)
 		if err != nil {
 			return estimate.Result{}, err
 		}
@@ -85,7 +87,7 @@ func (m HoltWinters) Fit(ctx context.Context, p estimate.Problem) (estimate.Resu
 	})
 }
 
-func (m HoltWinters) fit(sample estimate.Sample, steps int, prefix string) (estimate.Result, error) {
+func (m HoltWinters) fit(sample balanced.Sample, steps int, prefix string) (estimate.Result, error) {
 	period, err := m.seasons(sample.First.Frequency())
 	if err != nil {
 		return estimate.Result{}, err
@@ -102,7 +104,7 @@ func (m HoltWinters) fit(sample estimate.Sample, steps int, prefix string) (esti
 		}
 	}
 	if needed := max(2*period, s.warmUp()+len(free)+1); sample.Len() < needed {
-		return estimate.Result{}, estimate.TooShort(sample, needed)
+		return estimate.Result{}, sample.TooShort(needed)
 	}
 	if least := slices.Min(s.y); s.multiplies && least <= 0 {
 		return estimate.Result{}, fmt.Errorf("a multiplicative seasonal needs positive values, and one from %s to %s is %g; use seasonal = %q", sample.First, sample.Last, least, Additive)

@@ -9,10 +9,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/balanced"
 	"github.com/vindima/vindima/estimate/internal/lagged"
 	"github.com/vindima/vindima/internal/kernel"
 	"github.com/vindima/vindima/internal/regress"
-	"github.com/vindima/vindima/series"
 )
 
 // A design is the data and the priors as the sampler sees them.
@@ -35,7 +35,7 @@ type design struct {
 }
 
 // train sets up the design from the first periods of the sample.
-func (m Model) train(s estimate.Sample) (*design, error) {
+func (m Model) train(s balanced.Sample) (*design, error) {
 	n := len(s.Columns)
 	d := &design{n: n, lags: m.Lags, m: 1 + n*m.Lags}
 	if m.Training < d.m+n {
@@ -74,7 +74,7 @@ func (m Model) train(s estimate.Sample) (*design, error) {
 	return d, nil
 }
 
-func singular(s estimate.Sample, training int, reason string) error {
+func singular(s balanced.Sample, training int, reason string) error {
 	return fmt.Errorf("%w: in the %d training periods from %s, %s; drop a variable, start later or raise training", regress.ErrSingular, training, s.First, reason)
 }
 
@@ -94,15 +94,3 @@ func (d *design) coefficients(dst kernel.Matrix, beta []float64) {
 
 // term names the j-th regressor.
 func (d *design) term(j int) string { return lagged.Term(j, d.n, estimate.Variable) }
-
-// lastPeriods returns that many from the end of a sample. In daily data they need not be consecutive.
-func lastPeriods(p estimate.Problem, s estimate.Sample, count int) []series.Period {
-	var periods []series.Period
-	for at := s.Last; len(periods) < count; at = at.Add(-1) {
-		if !slices.ContainsFunc(p.Variables, func(v series.Series) bool { _, ok := v.At(at); return !ok }) {
-			periods = append(periods, at)
-		}
-	}
-	slices.Reverse(periods)
-	return periods
-}

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/vindima/vindima/estimate/internal/balanced"
 	"github.com/vindima/vindima/internal/kernel"
 	"github.com/vindima/vindima/internal/testkit"
 )
@@ -110,7 +111,7 @@ func TestForecastsLetTheParametersWalkOn(t *testing.T) {
 	const q, w = 0.09, 0.04
 	m := brief(func(m *Model) { m.Lags, m.Draws = 0, 45_100 })
 	p := problem(1, economy(30)[0])
-	d := testkit.Must(m.train(testkit.Must(m.Balance(p, 0))))
+	d := testkit.Must(m.train(testkit.Must(balanced.Cut(p, m.Window.Window, 0))))
 	c, future := newChain(d, false, kernel.NewRandom(p.Rand)), m.newPredictive(d, []int{0}, p.Steps)
 	c.b.root.Data[0], c.h.root.Data[0] = math.Sqrt(q)/d.basis.Data[0]/d.units[0], math.Sqrt(w)
 	for range future.eachChain {

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/balanced"
 	"github.com/vindima/vindima/internal/kernel"
 )
 
@@ -74,16 +74,16 @@ func (m Model) impropers(n int) (all []improper) {
 }
 
 // enough reports a sample with too few periods after start for the posterior to be proper.
-func (m Model) enough(s estimate.Sample, start int) error {
+func (m Model) enough(s balanced.Sample, start int) error {
 	n := len(s.Columns)
 	for _, p := range m.impropers(n) {
 		if needed := start + 1 + fewestSteps(p.df, p.size, n); s.Len() < needed {
 			return fmt.Errorf("%w; or raise %s above %d, since at %g its prior is improper and so few periods leave the posterior improper too",
-				estimate.TooShort(s, needed), p.key, p.size-1, p.df)
+				s.TooShort(needed), p.key, p.size-1, p.df)
 		}
 	}
 	if s.Len() <= start {
-		return fmt.Errorf("%w; or lower training", estimate.TooShort(s, start+1))
+		return fmt.Errorf("%w; or lower training", s.TooShort(start+1))
 	}
 	return nil
 }

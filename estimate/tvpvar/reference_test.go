@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/balanced"
 	"github.com/vindima/vindima/internal/kernel"
 	"github.com/vindima/vindima/internal/testkit"
 )
@@ -56,7 +57,7 @@ func place(name string) (i, j int) {
 
 func TestPriorMatchesThePeer(t *testing.T) {
 	m, p := usProblem(t)
-	d, want := testkit.Must(m.train(testkit.Must(m.Balance(p, 0, 1, 2)))), testkit.ReadJSON[peerPrior](peerFile(t, "prior.json"))
+	d, want := testkit.Must(m.train(testkit.Must(balanced.Cut(p, m.Window.Window, 0, 1, 2)))), testkit.ReadJSON[peerPrior](peerFile(t, "prior.json"))
 	// Each column of back takes β to one of the peer's coefficients.
 	back := kernel.NewMatrix(21, 21)
 	for c, name := range want.Order {

@@ -14,6 +14,7 @@ import (
 	"fmt"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/balanced"
 	"github.com/vindima/vindima/estimate/internal/mixing"
 	"github.com/vindima/vindima/internal/kernel"
 )
@@ -32,11 +33,7 @@ func (m Model) simulate(ctx context.Context, p estimate.Problem) (*run, error) {
 	if err := m.Validate(); err != nil {
 		return nil, err
 	}
-	variables := make([]int, len(p.Variables))
-	for i := range variables {
-		variables[i] = i
-	}
-	sample, err := m.Balance(p, variables...)
+	sample, err := balanced.Cut(p, m.Window.Window)
 	if err != nil {
 		return nil, err
 	}
@@ -44,7 +41,7 @@ func (m Model) simulate(ctx context.Context, p estimate.Problem) (*run, error) {
 	if err != nil {
 		return nil, err
 	}
-	periods := lastPeriods(p, sample, d.y.Rows)
+	periods := sample.Periods[sample.Len()-d.y.Rows:]
 	r := &run{Model: m, design: d, predictive: m.newPredictive(d, sample.Ahead, p.Steps), posterior: m.newPosterior(d, periods)}
 	for range m.Chains {
 		if err := r.sample(ctx, newChain(d, m.Explosive == reject, kernel.NewRandom(p.Rand))); err != nil {

@@ -42,7 +42,7 @@ func referenceProblem(file, prefix string, regressors ...string) estimate.Proble
 }
 
 // race times whole fits, with their standard errors and a forecast, and then the peer's if that runs. It returns both log-likelihoods.
-func race(b *testing.B, m *VARMAX, p estimate.Problem, peer *exec.Cmd) (ours, theirs float64, ran bool) {
+func race(b *testing.B, m *Model, p estimate.Problem, peer *exec.Cmd) (ours, theirs float64, ran bool) {
 	var fit estimate.Result
 	start := testkit.CPUTime()
 	for b.Loop() {
@@ -67,7 +67,7 @@ func race(b *testing.B, m *VARMAX, p estimate.Problem, peer *exec.Cmd) (ours, th
 	return fit.LogLik, theirs, true
 }
 
-func referenceModel(garch GARCH) *VARMAX {
+func referenceModel(garch GARCH) *Model {
 	m := Default()
 	m.AR, m.MA, m.GARCH = autoreg.Lags{Order: 2}, autoreg.Lags{Order: 1}, garch
 	m.Exogenous = []Regressor{{Future: Last}, {Future: Last}, {Future: Last}}

@@ -15,7 +15,7 @@ import (
 
 // searchDelays sets those that are not given, as Silveira (2008, §5.3) does: in a regression with no lags, one regressor
 // at a time until none changes, on the rows that the longest delay leaves. The models are of one size, so the lowest BIC is the lowest det Σ.
-func (m VARMAX) searchDelays(ctx context.Context, t timeline, fixed []column, all []exogenous) error {
+func (m Model) searchDelays(ctx context.Context, t timeline, fixed []column, all []exogenous) error {
 	var free []*exogenous
 	var extremes []column
 	for j := range all {
@@ -109,7 +109,7 @@ func span(lags autoreg.Lags, most int) (lowest, highest int) {
 
 // chooseOrders compares fits with a constant covariance, on the rows that the highest order leaves (§5.4). It passes
 // over orders with under two rows for each coefficient of an equation, and those with no invertible maximum.
-func (m VARMAX) chooseOrders(ctx context.Context, t timeline, columns []column) (ar, ma int, table estimate.Table, err error) {
+func (m Model) chooseOrders(ctx context.Context, t timeline, columns []column) (ar, ma int, table estimate.Table, err error) {
 	lowAR, highAR := span(m.AR, m.MaxAR)
 	lowMA, highMA := span(m.MA, m.MaxMA)
 	if ar, ma = lowAR, lowMA; lowAR == highAR && lowMA == highMA {

@@ -29,7 +29,7 @@ const intercept = "intercept"
 var usualDueDates = []int{10, 15, 20, 25}
 
 // fixedColumns are those that follow from the dates. The trend is 1 in the sample's first period.
-func (m VARMAX) fixedColumns(t timeline) (all []column, err error) {
+func (m Model) fixedColumns(t timeline) (all []column, err error) {
 	add := func(group string, regressors ...calendar.Regressor) {
 		for _, r := range regressors {
 			all = append(all, column{name: r.Name, group: group, values: r.Values})

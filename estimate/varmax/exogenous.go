@@ -138,7 +138,7 @@ func (e exogenous) spread(x series.Series, periods []series.Period) (values []fl
 }
 
 // readExogenous returns the regressors, each as far as the forecast needs it at its shortest delay.
-func (m VARMAX) readExogenous(p estimate.Problem, t *timeline) ([]exogenous, error) {
+func (m Model) readExogenous(p estimate.Problem, t *timeline) ([]exogenous, error) {
 	all := make([]exogenous, len(m.Exogenous))
 	if len(p.Panel) != 2*len(all) {
 		return nil, fmt.Errorf("%d regressors need a panel of %d series, each and then each one's path, and it has %d", len(all), 2*len(all), len(p.Panel))

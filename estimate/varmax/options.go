@@ -12,8 +12,9 @@ import (
 	"github.com/vindima/vindima/estimate/autoreg"
 )
 
-// VARMAX fits the variables together, on the periods that they have in common.
-type VARMAX struct {
+// A Model is the options of a VARMAX. Start from [Default]. It fits the
+// variables together, on the periods that they have in common.
+type Model struct {
 	AR       autoreg.Lags `json:"ar"`
 	MA       autoreg.Lags `json:"ma"`
 	MaxAR    int          `json:"max_ar"` // the highest orders that a criterion considers
@@ -40,8 +41,8 @@ type VARMAX struct {
 }
 
 // Default returns the options of a study that gives none.
-func Default() *VARMAX {
-	return &VARMAX{AR: autoreg.Lags{Order: 1}, MaxAR: 4, MaxMA: 2, Constant: true, MaxDelay: 90, GARCH: None}
+func Default() *Model {
+	return &Model{AR: autoreg.Lags{Order: 1}, MaxAR: 4, MaxMA: 2, Constant: true, MaxDelay: 90, GARCH: None}
 }
 
 // GARCH is how the errors' covariance moves.
@@ -139,7 +140,7 @@ const (
 )
 
 // Validate implements [estimate.Model].
-func (m VARMAX) Validate() error {
+func (m Model) Validate() error {
 	refuse := func(bad bool, key, reason string) error {
 		if bad {
 			return &estimate.OptionError{Key: key, Reason: reason}

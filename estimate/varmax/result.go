@@ -127,7 +127,7 @@ func (f fitted) doubts() []string {
 }
 
 // Analyse implements [estimate.Analyst].
-func (m VARMAX) Analyse(ctx context.Context, p estimate.Problem) (estimate.Analysis, error) {
+func (m Model) Analyse(ctx context.Context, p estimate.Problem) (estimate.Analysis, error) {
 	f, err := m.fit(ctx, p)
 	if err != nil {
 		return estimate.Analysis{}, err

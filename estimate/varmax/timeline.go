@@ -5,10 +5,11 @@ import (
 	"slices"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/balanced"
 	"github.com/vindima/vindima/series"
 )
 
-// National stands, among [VARMAX.Holidays], for all of Brazil's bank holidays.
+// National stands, among [Model.Holidays], for all of Brazil's bank holidays.
 const National = "national"
 
 // holidays are a user's own.
@@ -18,7 +19,7 @@ type holidays struct {
 	last     series.Date
 }
 
-func (m VARMAX) holidays() (h holidays, err error) {
+func (m Model) holidays() (h holidays, err error) {
 	h.listed = map[series.Date]bool{}
 	for _, text := range m.Holidays {
 		switch day, err := series.ParseDate(text); {
@@ -49,10 +50,12 @@ type timeline struct {
 	warnings []string
 }
 
-func (m VARMAX) timeline(p estimate.Problem, before int) (t timeline, err error) {
+func (m Model) timeline(p estimate.Problem, before int) (t timeline, err error) {
 	shift := p.Variables[0].Shift
 	if len(m.Holidays) == 0 {
-		t.periods, err = m.common(p)
+		var sample balanced.Sample
+		sample, err = balanced.Cut(p, m.Window.Window)
+		t.periods = sample.Periods
 	} else {
 		h, _ := m.holidays() // which Validate has checked
 		shift = func(period series.Period, by int) series.Period {
@@ -95,24 +98,6 @@ func (m VARMAX) timeline(p estimate.Problem, before int) (t timeline, err error)
 		}
 	}
 	return t, nil
-}
-
-// common returns the periods of the balanced sample.
-func (m VARMAX) common(p estimate.Problem) ([]series.Period, error) {
-	sample, err := m.Balance(p, upTo(len(p.Variables))...)
-	if err != nil {
-		return nil, err
-	}
-	grid, _ := p.Variables[0].Since(sample.First.FirstDay()).Through(sample.Last.LastDay()).Grid(0)
-	return slices.DeleteFunc(grid, func(period series.Period) bool { return lacking(p, period) >= 0 }), nil
-}
-
-func upTo(n int) []int {
-	all := make([]int, n)
-	for i := range all {
-		all[i] = i
-	}
-	return all
 }
 
 // lacking returns the first variable that has no value for the period, or −1.

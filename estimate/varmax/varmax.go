@@ -13,6 +13,7 @@ import (
 
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/estimate/internal/analysis"
+	"github.com/vindima/vindima/estimate/internal/balanced"
 	"github.com/vindima/vindima/estimate/varmax/internal/mle"
 	"github.com/vindima/vindima/internal/hypothesis"
 )
@@ -29,7 +30,7 @@ type fitted struct {
 }
 
 // Fit implements [estimate.Model].
-func (m VARMAX) Fit(ctx context.Context, p estimate.Problem) (estimate.Result, error) {
+func (m Model) Fit(ctx context.Context, p estimate.Problem) (estimate.Result, error) {
 	f, err := m.fit(ctx, p)
 	if err != nil {
 		return estimate.Result{}, err
@@ -41,7 +42,7 @@ func (m VARMAX) Fit(ctx context.Context, p estimate.Problem) (estimate.Result, e
 	}, err
 }
 
-func (m VARMAX) fit(ctx context.Context, p estimate.Problem) (f fitted, err error) {
+func (m Model) fit(ctx context.Context, p estimate.Problem) (f fitted, err error) {
 	before := 1 // for the first gap
 	for _, r := range m.Exogenous {
 		_, longest := span(r.Delay, m.MaxDelay)
@@ -64,7 +65,7 @@ func (m VARMAX) fit(ctx context.Context, p estimate.Problem) (f fitted, err erro
 		return f, err
 	}
 	f.design, f.criteria = newDesign(t, columns, from, t.end, ar), criteria
-	shape, err := m.shape(ctx, f.design, ma)
+	shape, err := m.shape(ctx, f.design, ma, balanced.All(p))
 	for err == nil {
 		if f.Fit, err = f.estimate(ctx, shape); err == nil && !f.prune(m.Prune) {
 			break
@@ -74,7 +75,7 @@ func (m VARMAX) fit(ctx context.Context, p estimate.Problem) (f fitted, err erro
 }
 
 // columns returns all the regressors but the lags.
-func (m VARMAX) columns(ctx context.Context, p estimate.Problem, t *timeline) ([]column, error) {
+func (m Model) columns(ctx context.Context, p estimate.Problem, t *timeline) ([]column, error) {
 	columns, err := m.fixedColumns(*t)
 	if err != nil {
 		return nil, err
@@ -104,8 +105,8 @@ func (d design) estimate(ctx context.Context, shape mle.Shape) (*mle.Fit, error)
 // archLevel is that of the tests that choose the zeros of a sum.
 const archLevel = 0.05
 
-func (m VARMAX) shape(ctx context.Context, d design, ma int) (mle.Shape, error) {
-	all := upTo(len(d.y))
+// shape says which coefficients are free, given the places of all the variables.
+func (m Model) shape(ctx context.Context, d design, ma int, all []int) (mle.Shape, error) {
 	switch {
 	case m.GARCH == None:
 		return mle.Shape{MA: ma}, nil

@@ -76,7 +76,7 @@ func simulated(n int) (y [][]float64, x []float64) {
 	return y, x
 }
 
-func simulatedModel(garch GARCH, future Future) *VARMAX {
+func simulatedModel(garch GARCH, future Future) *Model {
 	m := Default()
 	m.MA.Order, m.GARCH, m.Exogenous = 1, garch, []Regressor{{Delay: autoreg.Lags{Order: 3}, Future: future}}
 	return m

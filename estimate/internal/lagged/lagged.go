@@ -61,7 +61,7 @@ func (v VAR) iterate(history [][]float64, constant float64, n int, inputs [][]fl
 }
 
 // A Reach says which part of a path is wanted: of the i-th variable, Steps[i] values
-// after the first Ahead[i], which are known already. See [estimate.Sample].
+// after the first Ahead[i], which are known already. See balanced.Sample.
 type Reach struct{ Ahead, Steps []int }
 
 // horizon returns the length of path that it needs.
