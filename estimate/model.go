@@ -17,7 +17,7 @@ import (
 type Model interface {
 	// Validate reports an option that no data could make right, as an [OptionError].
 	Validate() error
-	// Fit must depend on nothing but the options and the problem, and change neither.
+	// Fit needs valid options. It must depend on nothing but them and the problem, and change neither.
 	Fit(ctx context.Context, p Problem) (Result, error)
 }
 

@@ -1,12 +1,13 @@
 package autoreg
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/check"
 )
 
 // A Criterion chooses an order.
@@ -57,14 +58,10 @@ const mostLags = 1000
 
 // Validate implements [estimate.Model].
 func (o Options) Validate() error {
-	bounds := fmt.Sprintf("must be from 0 to %d", mostLags)
-	switch {
-	case !slices.Contains([]Criterion{"", AIC, BIC, HQ}, o.Lags.By):
-		return &estimate.OptionError{Key: "lags", Reason: fmt.Sprintf("must be %s, not %q", validLags, o.Lags.By)}
-	case o.Lags.Order < 0 || o.Lags.Order > mostLags:
-		return &estimate.OptionError{Key: "lags", Reason: bounds}
-	case o.MaxLags < 0 || o.MaxLags > mostLags:
-		return &estimate.OptionError{Key: "max_lags", Reason: bounds}
-	}
-	return o.Window.Validate()
+	return cmp.Or(
+		check.That(slices.Contains([]Criterion{"", AIC, BIC, HQ}, o.Lags.By), "lags", "must be %s, not %q", validLags, o.Lags.By),
+		check.Within("lags", o.Lags.Order, 0, mostLags),
+		check.Within("max_lags", o.MaxLags, 0, mostLags),
+		o.Window.Validate(),
+	)
 }

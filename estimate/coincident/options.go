@@ -1,14 +1,15 @@
 package coincident
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/check"
 )
 
 // Model is the options of the kind coincident.
@@ -64,8 +65,14 @@ func (c *Counts) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
-func (c Counts) within(least, most int) bool {
-	return len(c) > 0 && c[0] >= least && c[len(c)-1] <= most
+const inOrder = "must be in order, each number once"
+
+// checkLags needs them in order, since the last pair of orders is taken to nest all the others.
+func (c Counts) checkLags(key string) error {
+	return cmp.Or(
+		check.That(check.Increasing(c), key, inOrder),
+		check.That(len(c) > 0 && c[0] >= 0 && c[len(c)-1] <= mostLags, key, "must be from 0 to %d", mostLags),
+	)
 }
 
 // A Year is, in JSON, a number with or without quotes.
@@ -84,32 +91,29 @@ const mostLags, mostStarts = 12, 1000
 
 // Validate implements [estimate.Model].
 func (m *Model) Validate() error {
-	lags, level := fmt.Sprintf("must be from 0 to %d", mostLags), "is the level of a test, such as 0.1, and must be from 0 to 1"
-	alone, needs := m.Reference == nil, `needs a series to compare with; add reference = "NAME", naming one of [variables]`
-	for _, rule := range []struct {
-		broken      bool
-		key, reason string
-	}{
-		{!m.FactorLags.within(0, mostLags), "factor_lags", lags},
-		{!m.ErrorLags.within(0, mostLags), "error_lags", lags},
-		{m.BridgeLags < 0 || m.BridgeLags > mostLags, "bridge_lags", lags},
-		{!slices.Contains([]string{byLR, byAIC, byBIC, byHQ}, m.Criterion), "criterion", `must be "lr", "aic", "bic" or "hq"`},
-		{!slices.Contains([]string{bySquaredError, byMAPE, byResiduals}, m.Rank), "rank", `must be "squared_error", "mape" or "residuals"`},
-		{m.Changes != inPercent && m.Changes != inFractions, "changes", `must be "percent" or "fraction"`},
-		{m.Starts < 1 || m.Starts > mostStarts, "starts", fmt.Sprintf("must be from 1 to %d", mostStarts)},
-		{m.Screen < 0 || m.Screen > 1, "screen", level},
-		{m.Cointegration < 0 || m.Cointegration > 1, "cointegration", level},
-		{m.Candidates < 0, "candidates", "is a number of series and cannot be negative"},
-		{len(m.Choose) > 0 && m.Choose[0] < 0, "choose", "is a number of series and cannot be negative"},
-		{m.Cointegration > 0 && len(m.Choose) == 0, "cointegration", "screens sets of series; say how many make a set, as in choose = [3, 4]"},
-		{alone && m.BridgeLags > 0, "bridge_lags", needs},
-		{alone && m.Screen > 0, "screen", needs},
-		{alone && m.Candidates > 0, "candidates", needs},
-		{alone && len(m.Choose) > 0, "choose", needs},
-	} {
-		if rule.broken {
-			return &estimate.OptionError{Key: rule.key, Reason: rule.reason}
-		}
-	}
-	return m.Window.Validate()
+	const (
+		level = "is the level of a test, such as 0.1, and must be from 0 to 1"
+		count = "is a number of series and cannot be negative"
+		needs = `needs a series to compare with; add reference = "NAME", naming one of [variables]`
+	)
+	judged := m.Reference != nil
+	return cmp.Or(
+		m.FactorLags.checkLags("factor_lags"), m.ErrorLags.checkLags("error_lags"),
+		check.Within("bridge_lags", m.BridgeLags, 0, mostLags),
+		check.OneOf("criterion", m.Criterion, byLR, byAIC, byBIC, byHQ),
+		check.OneOf("rank", m.Rank, bySquaredError, byMAPE, byResiduals),
+		check.OneOf("changes", m.Changes, inPercent, inFractions),
+		check.Within("starts", m.Starts, 1, mostStarts),
+		check.That(m.Screen >= 0 && m.Screen <= 1, "screen", level),
+		check.That(m.Cointegration >= 0 && m.Cointegration <= 1, "cointegration", level),
+		check.That(m.Candidates >= 0, "candidates", count),
+		check.That(check.Increasing(m.Choose), "choose", inOrder),
+		check.That(len(m.Choose) == 0 || m.Choose[0] >= 0, "choose", count),
+		check.That(m.Cointegration == 0 || len(m.Choose) > 0, "cointegration", "screens sets of series; say how many make a set, as in choose = [3, 4]"),
+		check.That(judged || m.BridgeLags == 0, "bridge_lags", needs),
+		check.That(judged || m.Screen == 0, "screen", needs),
+		check.That(judged || m.Candidates == 0, "candidates", needs),
+		check.That(judged || len(m.Choose) == 0, "choose", needs),
+		m.Window.Validate(),
+	)
 }

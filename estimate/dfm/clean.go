@@ -110,13 +110,13 @@ func fill(x []float64) {
 // prepare lays out a series of the panel as the model is to see it.
 func (m *Model) prepare(x series.Series, first int) []float64 {
 	rows := lay(x, first)
-	if m.cleaning() == blanking {
+	if m.cleaning() == CleanOutliers {
 		blankOutliers(rows)
 	}
 	if m.Aggregate == ofSeries {
 		rows = summed(rows)
 	}
-	if m.cleaning() == filling {
+	if m.cleaning() == CleanFully {
 		fill(rows)
 	}
 	return trimmed(rows)

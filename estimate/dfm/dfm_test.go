@@ -112,9 +112,9 @@ func TestCleaningTamesAnOutlier(t *testing.T) {
 	m := modelOf(twoStep, 1, 1)
 	want := testkit.Must(m.Fit(t.Context(), e.until(120))).Forecast.Mean[0]
 	e.columns[1][119], e.columns[2][50] = 1e3, math.NaN()
-	for m.Clean = range map[Cleaning]bool{byMethod: true, blanking: true, leaving: true} {
+	for m.Clean = range map[Cleaning]bool{CleanAuto: true, CleanOutliers: true, CleanNothing: true} {
 		got := testkit.Must(m.Fit(t.Context(), e.until(120))).Forecast.Mean[0]
-		if tamed := math.Abs(got-want) < 1; tamed == (m.Clean == leaving) {
+		if tamed := math.Abs(got-want) < 1; tamed == (m.Clean == CleanNothing) {
 			t.Errorf("clean = %s gives %v, against %v without the outlier", m.Clean, got, want)
 		}
 	}

@@ -24,7 +24,7 @@ func TestNewsAddsUpToTheForecastWithTheOldParameters(t *testing.T) {
 	const months = 90
 	testkit.Check(t, func(t *rapid.T) {
 		m := variants(rapid.IntRange(1, 2).Draw(t, "factors"))[rapid.SampledFrom([]string{"factors", "series", "em"}).Draw(t, "variant")]
-		m.Clean, m.MaxIterations = leaving, 3
+		m.Clean, m.MaxIterations = CleanNothing, 3
 		e := simulate(rapid.Uint64().Draw(t, "seed"), 2, 8, months+5)
 		before := withMonthlyVariable(e.until(months))
 		fit := testkit.Must(m.Fit(t.Context(), before))

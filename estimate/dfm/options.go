@@ -1,12 +1,14 @@
 package dfm
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/check"
 )
 
 // A Model is the options of a dynamic factor model. Its window is in months.
@@ -34,7 +36,7 @@ type Model struct {
 // Default returns the model of Ferreira, Mattos, Gomes and Martins, "Nowcasting Brasil".
 func Default() *Model {
 	return &Model{
-		Method: twoStep, Factors: 2, MaxFactors: 8, Criterion: "ic2", Lags: 2, Aggregate: ofFactors, Clean: byMethod, StaleAfter: 6,
+		Method: twoStep, Factors: 2, MaxFactors: 8, Criterion: "ic2", Lags: 2, Aggregate: ofFactors, Clean: CleanAuto, StaleAfter: 6,
 		Starts: 2, MaxIterations: 2000,
 	}
 }
@@ -74,20 +76,27 @@ func (c *Count) UnmarshalJSON(data []byte) error {
 // A Cleaning says what becomes of the panel's outliers and gaps. In JSON it is true, false, "outliers" or "auto".
 type Cleaning string
 
+// The ways to clean. Each is its own JSON.
 const (
-	byMethod Cleaning = `"auto"`
-	filling  Cleaning = "true"
-	blanking Cleaning = `"outliers"`
-	leaving  Cleaning = "false"
+	CleanAuto     Cleaning = `"auto"`     // fully in the two-step method, and nothing under EM
+	CleanFully    Cleaning = "true"       // outliers become gaps, which the two-step method then fills
+	CleanOutliers Cleaning = `"outliers"` // outliers become gaps
+	CleanNothing  Cleaning = "false"
 )
+
+const validCleanings = `must be true, false, "outliers" or "auto"`
+
+func (c Cleaning) valid() bool {
+	return slices.Contains([]Cleaning{CleanAuto, CleanFully, CleanOutliers, CleanNothing}, c)
+}
 
 // MarshalJSON implements [json.Marshaler].
 func (c Cleaning) MarshalJSON() ([]byte, error) { return []byte(c), nil }
 
 // UnmarshalJSON implements [json.Unmarshaler].
 func (c *Cleaning) UnmarshalJSON(data []byte) error {
-	if *c = Cleaning(data); !slices.Contains([]Cleaning{byMethod, filling, blanking, leaving}, *c) {
-		return errors.New(`must be true, false, "outliers" or "auto"`)
+	if *c = Cleaning(data); !c.valid() {
+		return errors.New(validCleanings)
 	}
 	return nil
 }
@@ -95,48 +104,34 @@ func (c *Cleaning) UnmarshalJSON(data []byte) error {
 // cleaning resolves the option. EM needs no gap filled.
 func (m *Model) cleaning() Cleaning {
 	switch {
-	case m.Clean == byMethod && m.Method == em:
-		return leaving
-	case m.Clean == byMethod:
-		return filling
-	case m.Clean == filling && m.Method == em:
-		return blanking
+	case m.Clean == CleanAuto && m.Method == em:
+		return CleanNothing
+	case m.Clean == CleanAuto:
+		return CleanFully
+	case m.Clean == CleanFully && m.Method == em:
+		return CleanOutliers
 	}
 	return m.Clean
 }
 
 // Validate implements [estimate.Model].
 func (m *Model) Validate() error {
-	bad := func(key, reason string, args ...any) error {
-		return &estimate.OptionError{Key: key, Reason: fmt.Sprintf(reason, args...)}
-	}
-	switch {
-	case m.Method != twoStep && m.Method != em:
-		return bad("method", "must be %q or %q, not %q", twoStep, em, m.Method)
-	case m.Aggregate != ofFactors && m.Aggregate != ofSeries:
-		return bad("aggregate", "must be %q or %q, not %q", ofFactors, ofSeries, m.Aggregate)
-	case !slices.Contains(criteria, m.Criterion):
-		return bad("criterion", "must be one of %q, not %q", criteria, m.Criterion)
-	case m.MaxFactors < 1 || m.MaxFactors > mostFactors:
-		return bad("max_factors", "must be from 1 to %d", mostFactors)
-	case m.Lags < 1 || m.Lags > mostLags:
-		return bad("lags", "must be from 1 to %d", mostLags)
-	case m.Shocks < 0 || m.Factors > 0 && m.Shocks > int(m.Factors):
-		return bad("shocks", "must be from 1 to the number of factors")
-	case m.StaleAfter < 1:
-		return bad("stale_after", "is a number of months, and must be at least 1")
-	case m.Starts < 1 || m.Starts > mostFactors:
-		return bad("starts", "must be from 1 to %d", mostFactors)
-	case m.MaxIterations < 1:
-		return bad("max_iterations", "must be at least 1")
-	case m.Method == em && m.Shocks != 0 && m.Shocks != int(m.Factors):
-		return bad("shocks", "can differ from factors only with method = %q; remove it", twoStep)
-	case m.Method == em && m.Aggregate == ofSeries:
-		return bad("aggregate", "can be %q only with method = %q; remove it", ofSeries, twoStep)
-	case m.Method == twoStep && len(m.Blocks) > 0:
-		return bad("blocks", "need method = %q", em)
-	case len(m.Blocks) > mostFactors:
-		return bad("blocks", "cannot be more than %d", mostFactors)
-	}
-	return m.Window.Validate()
+	return cmp.Or(
+		check.OneOf("method", m.Method, twoStep, em),
+		check.OneOf("aggregate", m.Aggregate, ofFactors, ofSeries),
+		check.OneOf("criterion", m.Criterion, criteria...),
+		check.That(m.Clean.valid(), "clean", validCleanings),
+		check.Within("factors", int(m.Factors), 0, mostFactors),
+		check.Within("max_factors", m.MaxFactors, 1, mostFactors),
+		check.Within("lags", m.Lags, 1, mostLags),
+		check.That(m.Shocks >= 0 && (m.Factors == 0 || m.Shocks <= int(m.Factors)), "shocks", "must be from 1 to the number of factors"),
+		check.That(m.StaleAfter >= 1, "stale_after", "is a number of months, and must be at least 1"),
+		check.Within("starts", m.Starts, 1, mostFactors),
+		check.That(m.MaxIterations >= 1, "max_iterations", "must be at least 1"),
+		check.That(m.Method == twoStep || m.Shocks == 0 || m.Shocks == int(m.Factors), "shocks", "can differ from factors only with method = %q; remove it", twoStep),
+		check.That(m.Method == twoStep || m.Aggregate == ofFactors, "aggregate", "can be %q only with method = %q; remove it", ofSeries, twoStep),
+		check.That(m.Method == em || len(m.Blocks) == 0, "blocks", "need method = %q", em),
+		check.That(len(m.Blocks) <= mostFactors, "blocks", "cannot be more than %d", mostFactors),
+		m.Window.Validate(),
+	)
 }

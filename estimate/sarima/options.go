@@ -2,10 +2,10 @@ package sarima
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/check"
 	"github.com/vindima/vindima/internal/arima"
 	"github.com/vindima/vindima/transform/calendar"
 )
@@ -38,28 +38,19 @@ const longest = 300
 
 // Validate implements [estimate.Model].
 func (m ARIMA) Validate() error {
-	bad := func(key, reason string) error { return &estimate.OptionError{Key: key, Reason: reason} }
-	order, err := m.fixedOrder()
-	if err != nil {
-		return bad("order", `must be "auto" or an order: `+err.Error())
-	}
-	if _, err := m.fixedTerms(); err != nil {
-		return bad("calendar", `must be "auto", "none" or a list: `+err.Error())
-	}
+	order, badOrder := m.fixedOrder()
+	_, badTerms := m.fixedTerms()
 	lags := slices.Sorted(slices.Values(m.RegressorLags))
-	switch {
-	case m.Period < 0 || m.Period > longest:
-		return bad("period", fmt.Sprintf("must be from 0 to %d", longest))
-	case m.Period == 1 && order.Seasonal():
-		return bad("period", "is 1, so the order can have no seasonal part")
-	case m.Regressors < 0:
-		return bad("regressors", "is a number of variables and cannot be negative")
-	case len(lags) > 0 && m.Regressors == 0:
-		return bad("regressor_lags", "needs regressors, the number of the last variables that enter at those lags")
-	case len(lags) > 0 && (lags[0] < 0 || lags[len(lags)-1] > longest || len(slices.Compact(lags)) < len(m.RegressorLags)):
-		return bad("regressor_lags", fmt.Sprintf("must be distinct, and from 0 to %d", longest))
-	}
-	return m.Window.Validate()
+	return cmp.Or(
+		check.That(badOrder == nil, "order", `must be "auto" or an order: %v`, badOrder),
+		check.That(badTerms == nil, "calendar", `must be "auto", "none" or a list: %v`, badTerms),
+		check.Within("period", m.Period, 0, longest),
+		check.That(m.Period != 1 || !order.Seasonal(), "period", "is 1, so the order can have no seasonal part"),
+		check.That(m.Regressors >= 0, "regressors", "is a number of variables and cannot be negative"),
+		check.That(len(lags) == 0 || m.Regressors > 0, "regressor_lags", "needs regressors, the number of the last variables that enter at those lags"),
+		check.That(len(lags) == 0 || lags[0] >= 0 && lags[len(lags)-1] <= longest && check.Increasing(lags), "regressor_lags", "must be distinct, and from 0 to %d", longest),
+		m.Window.Validate(),
+	)
 }
 
 func (m ARIMA) automatic() bool { return cmp.Or(m.Order, auto) == auto }

@@ -9,6 +9,7 @@
 package smoothing
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -16,6 +17,7 @@ import (
 
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/estimate/internal/balanced"
+	"github.com/vindima/vindima/estimate/internal/check"
 	"github.com/vindima/vindima/estimate/internal/separately"
 	"github.com/vindima/vindima/series"
 )
@@ -54,22 +56,18 @@ func (m HoltWinters) fixed() [3]*float64 { return [...]*float64{m.Alpha, m.Beta,
 
 // Validate implements [estimate.Model].
 func (m HoltWinters) Validate() error {
+	var err error
 	for i, weight := range m.fixed() {
-		if weight != nil && !(0 <= *weight && *weight <= 1) {
-			return &estimate.OptionError{Key: weightNames[i], Reason: "must be from 0 to 1"}
-		}
+		err = cmp.Or(err, check.That(weight == nil || 0 <= *weight && *weight <= 1, weightNames[i], "must be from 0 to 1"))
 	}
-	switch {
-	case !slices.Contains([]Seasonality{"", Additive, Multiplicative, None}, m.Seasonal):
-		return &estimate.OptionError{Key: "seasonal", Reason: fmt.Sprintf("must be %q, %q or %q, not %q", Additive, Multiplicative, None, m.Seasonal)}
-	case m.Period != 0 && (m.Period < 2 || m.Period > longestPeriod):
-		return &estimate.OptionError{Key: "period", Reason: fmt.Sprintf("must be from 2 to %d", longestPeriod)}
-	case m.Beta != nil && !m.hasTrend():
-		return &estimate.OptionError{Key: "beta", Reason: "has no use with trend = false"}
-	case m.Gamma != nil && m.Seasonal == None:
-		return &estimate.OptionError{Key: "gamma", Reason: `has no use with seasonal = "none"`}
-	}
-	return m.Window.Validate()
+	return cmp.Or(
+		err,
+		check.OneOf("seasonal", cmp.Or(m.Seasonal, Additive), Additive, Multiplicative, None),
+		check.Within("period", cmp.Or(m.Period, 2), 2, longestPeriod),
+		check.That(m.Beta == nil || m.hasTrend(), "beta", "has no use with trend = false"),
+		check.That(m.Gamma == nil || m.Seasonal != None, "gamma", `has no use with seasonal = "none"`),
+		m.Window.Validate(),
+	)
 }
 
 // Fit implements [estimate.Model].

@@ -1,9 +1,10 @@
 package tvpvar
 
 import (
-	"fmt"
+	"cmp"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/check"
 	"github.com/vindima/vindima/series"
 )
 
@@ -74,44 +75,32 @@ func (m Model) stored() int { return (m.Draws - m.Burn) / m.thin() }
 
 // Validate implements [estimate.Model].
 func (m Model) Validate() error {
-	type rule struct {
-		key    string
-		ok     bool
-		reason string
+	scale := func(key string, v float64, off string) error {
+		return check.That(1e-12 <= v && v <= 1e3, key, "must be from 1e-12 to 1000; for no variation at all, set %s = false", off)
 	}
-	count := func(key string, v, least, most int) rule {
-		return rule{key, least <= v && v <= most, fmt.Sprintf("must be from %d to %d", least, most)}
-	}
-	scale := func(key string, v float64, off string) rule {
-		return rule{key, 1e-12 <= v && v <= 1e3, "must be from 1e-12 to 1000; for no variation at all, set " + off + " = false"}
-	}
-	for _, r := range []rule{
-		count("lags", m.Lags, 0, mostSteps),
-		{"training", m.Training >= m.Lags+2, "must exceed the number of coefficients in an equation"},
-		count("training", m.Training, 2, 1_000_000),
+	err := cmp.Or(
+		check.Within("lags", m.Lags, 0, mostSteps),
+		check.That(m.Training >= m.Lags+2, "training", "must exceed the number of coefficients in an equation"),
+		check.Within("training", m.Training, 2, 1_000_000),
 		scale("k_q", m.KQ, "drift"), scale("k_s", m.KS, "volatility"), scale("k_w", m.KW, "volatility"),
-		{"df_q", 0 < m.DFQ && m.DFQ <= 1e9, "must be above 0 and at most 1e9"},
-		{"df_w", 0 <= m.DFW && m.DFW <= 1e9, "must be above 0 and at most 1e9, or 0 for one more than there are variables"},
-		{"offset", m.Offset >= 0, "cannot be negative"},
-		{"explosive", m.Explosive == keep || m.Explosive == reject, fmt.Sprintf("must be %q or %q, not %q", keep, reject, m.Explosive)},
-		count("draws", m.Draws, 1, 1_000_000_000),
-		{"burn", m.Burn >= 0, "cannot be negative"},
-		{"draws", m.Draws > m.Burn, fmt.Sprintf("counts the %d sweeps that burn drops, and must be more; raise draws or lower burn", m.Burn)},
-		count("chains", m.Chains, 1, 32),
-		count("thin", m.Thin, 0, m.Draws-m.Burn),
-		count("impulse_steps", m.ImpulseSteps, 1, mostSteps),
-	} {
-		if !r.ok {
-			return &estimate.OptionError{Key: r.key, Reason: r.reason}
-		}
+		check.That(0 < m.DFQ && m.DFQ <= 1e9, "df_q", "must be above 0 and at most 1e9"),
+		check.That(0 <= m.DFW && m.DFW <= 1e9, "df_w", "must be above 0 and at most 1e9, or 0 for one more than there are variables"),
+		check.That(m.Offset >= 0, "offset", "cannot be negative"),
+		check.OneOf("explosive", m.Explosive, keep, reject),
+		check.Within("draws", m.Draws, 1, 1_000_000_000),
+		check.That(m.Burn >= 0, "burn", "cannot be negative"),
+		check.That(m.Draws > m.Burn, "draws", "counts the %d sweeps that burn drops, and must be more; raise draws or lower burn", m.Burn),
+		check.Within("chains", m.Chains, 1, 32),
+		check.Within("thin", m.Thin, 0, m.Draws-m.Burn),
+		check.Within("impulse_steps", m.ImpulseSteps, 1, mostSteps),
+	)
+	if err != nil { // and stored may divide by zero
+		return err
 	}
-	if m.stored() > mostStored/m.Chains {
-		return &estimate.OptionError{Key: "thin", Reason: fmt.Sprintf("would store over %d draws for each origin; raise it", mostStored)}
-	}
+	err = check.That(m.stored() <= mostStored/m.Chains, "thin", "would store over %d draws for each origin; raise it", mostStored)
 	for _, date := range m.ImpulseDates {
-		if _, err := series.ParsePeriod(date); err != nil {
-			return &estimate.OptionError{Key: "impulse_dates", Reason: fmt.Sprintf(`must be periods such as "2008Q4", not %q`, date)}
-		}
+		_, bad := series.ParsePeriod(date)
+		err = cmp.Or(err, check.That(bad == nil, "impulse_dates", `must be periods such as "2008Q4", not %q`, date))
 	}
-	return m.Window.Validate()
+	return cmp.Or(err, m.Window.Validate())
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/estimate/autoreg"
+	"github.com/vindima/vindima/estimate/internal/check"
 )
 
 // A Model is the options of a VARMAX. Start from [Default]. It fits the
@@ -81,7 +82,7 @@ func (t *Terms) UnmarshalJSON(data []byte) error {
 // Future is where a regressor's values beyond the origin come from.
 type Future string
 
-// The futures. All but the first two take a path.
+// The futures. The empty one means ARIMA. All but the first two take a path.
 const (
 	ARIMA    Future = "arima"
 	Last     Future = "last"
@@ -141,31 +142,40 @@ const (
 
 // Validate implements [estimate.Model].
 func (m Model) Validate() error {
-	refuse := func(bad bool, key, reason string) error {
-		if bad {
-			return &estimate.OptionError{Key: key, Reason: reason}
-		}
-		return nil
-	}
-	within := func(key string, v, most int) error {
-		return refuse(v < 0 || v > most, key, fmt.Sprintf("must be from 0 to %d", most))
-	}
 	order := func(key string, lags autoreg.Lags) error {
 		known := slices.Contains([]autoreg.Criterion{"", autoreg.AIC, autoreg.BIC, autoreg.HQ}, lags.By)
-		return cmp.Or(refuse(!known, key, fmt.Sprintf(`must be a whole number, "aic", "bic" or "hq", not %q`, lags.By)), within(key, lags.Order, mostLags))
+		return cmp.Or(check.That(known, key, `must be a whole number, "aic", "bic" or "hq", not %q`, lags.By), check.Within(key, lags.Order, 0, mostLags))
 	}
-	_, badHoliday := m.holidays()
+	_, err := m.holidays()
+	for _, r := range m.Exogenous {
+		err = cmp.Or(err, r.validate())
+	}
+	for _, effect := range m.Calendar {
+		err = cmp.Or(err, check.OneOf("calendar", effect, effects...))
+	}
+	for _, term := range m.Terms.Lists {
+		err = cmp.Or(err, check.That(check.Increasing(term), "terms", inOrder))
+	}
 	return cmp.Or(
-		order("ar", m.AR), order("ma", m.MA), within("max_ar", m.MaxAR, mostLags), within("max_ma", m.MaxMA, mostLags), within("max_delay", m.MaxDelay, mostDelay),
-		refuse(m.AR.By != "" && m.MA.By != "" && m.AR.By != m.MA.By, "ma", "and ar are chosen together; give both the same criterion"),
-		refuse(!(m.Prune >= 0 && m.Prune < 1), "prune", "is a level of significance; give one such as 0.05, or 0 to keep every regressor"),
-		refuse(!slices.Contains([]GARCH{None, Diagonal, Sum}, m.GARCH), "garch", fmt.Sprintf("must be %q, %q or %q, not %q", None, Diagonal, Sum, m.GARCH)),
-		refuse(m.GARCH != Sum && (m.Terms.Tested || m.Terms.Lists != nil), "terms", `has no use without garch = "sum"`),
-		refuse(m.GARCH != Sum && len(m.G) > 0, "g", `has no use without garch = "sum"`),
-		refuse(slices.ContainsFunc(m.DueDates, func(day int) bool { return day < 1 || day > 31 }), "due_dates", "are days of the month, from 1 to 31"),
-		refuse(slices.ContainsFunc(m.Exogenous, func(r Regressor) bool {
-			return r.Delay.By != "" && r.Delay.By != autoreg.BIC || r.Delay.Order < 0 || r.Delay.Order > mostDelay
-		}), "exogenous", fmt.Sprintf(`has a delay that is neither "bic" nor from 0 to %d; a negative one would look ahead`, mostDelay)),
-		badHoliday, m.Window.Validate(),
+		order("ar", m.AR), order("ma", m.MA),
+		check.Within("max_ar", m.MaxAR, 0, mostLags), check.Within("max_ma", m.MaxMA, 0, mostLags), check.Within("max_delay", m.MaxDelay, 0, mostDelay),
+		check.That(m.AR.By == "" || m.MA.By == "" || m.AR.By == m.MA.By, "ma", "and ar are chosen together; give both the same criterion"),
+		check.That(m.Prune >= 0 && m.Prune < 1, "prune", "is a level of significance; give one such as 0.05, or 0 to keep every regressor"),
+		check.OneOf("garch", m.GARCH, None, Diagonal, Sum),
+		check.That(m.GARCH == Sum || !m.Terms.Tested && m.Terms.Lists == nil, "terms", `has no use without garch = "sum"`),
+		check.That(m.GARCH == Sum || len(m.G) == 0, "g", `has no use without garch = "sum"`),
+		check.That(check.Increasing(m.G), "g", inOrder),
+		check.That(!slices.ContainsFunc(m.DueDates, func(day int) bool { return day < 1 || day > 31 }), "due_dates", "are days of the month, from 1 to 31"),
+		err, m.Window.Validate(),
+	)
+}
+
+const inOrder = "must list its variables in order, each once"
+
+func (r Regressor) validate() error {
+	delay := (r.Delay.By == "" || r.Delay.By == autoreg.BIC) && r.Delay.Order >= 0 && r.Delay.Order <= mostDelay
+	return cmp.Or(
+		check.That(delay, "exogenous", `has a delay that is neither "bic" nor from 0 to %d; a negative one would look ahead`, mostDelay),
+		check.That(slices.Contains([]Future{"", ARIMA, Last, Focus, Scenario, Actual}, r.Future), "exogenous", "has the unknown future %q", r.Future),
 	)
 }
