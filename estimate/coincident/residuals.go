@@ -51,9 +51,3 @@ func (x *index) whiteness() float64 {
 	}
 	return least
 }
-
-// criteria are Akaike's, Schwarz's, and Hannan and Quinn's.
-func (f fit) criteria() (aic, bic, hq float64) {
-	k, logT := float64(len(f.x)), math.Log(float64(f.periods))
-	return 2*k - 2*f.logLik, k*logT - 2*f.logLik, 2*k*math.Log(logT) - 2*f.logLik
-}

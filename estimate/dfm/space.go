@@ -47,14 +47,6 @@ func decay(rho float64, gap int) float64 {
 // spread returns the variance of eₜ − φeₜ₋ₖ, in units of s.
 func spread(rho, phi float64) float64 { return (1 - phi*phi) / (1 - rho*rho) }
 
-// weightsOf returns those of the months that make up a member's value.
-func weightsOf(quarterly bool) []float64 {
-	if quarterly {
-		return quarterWeights
-	}
-	return quarterWeights[:1]
-}
-
 // space lays out a version of the members over at least that many rows.
 func (f *fitted) space(members []member, rows int) *space {
 	s := &space{fitted: f, own: make([]int, len(members))}

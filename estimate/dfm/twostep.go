@@ -52,20 +52,6 @@ func (m *Model) firstStep(s *sample) (*fitted, []estimate.Table, error) {
 	return f, e.tables, nil
 }
 
-// zeroed returns copies of the columns with zero for NaN.
-func zeroed(columns [][]float64) [][]float64 {
-	all := make([][]float64, len(columns))
-	for i, column := range columns {
-		all[i] = make([]float64, len(column))
-		for t, v := range column {
-			if !math.IsNaN(v) {
-				all[i][t] = v
-			}
-		}
-	}
-	return all
-}
-
 // regressObserved regresses y on x over the rows in which nothing is missing. It fails if they are too few or collinear.
 func regressObserved(y []float64, x [][]float64) (regress.Fit, bool) {
 	all := append(slices.Clone(x), y)

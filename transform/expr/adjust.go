@@ -120,11 +120,6 @@ func (s Seasonal) operator(x series.Series, regressors []seasonal.Regressor) (op
 	return op, err
 }
 
-func identity() operator {
-	same := func(v float64) float64 { return v }
-	return pointwiseOperator(same, same)
-}
-
 func (s Seasonal) factors(x series.Series, regressors []seasonal.Regressor, steps int) (factors, error) {
 	f := factors{decision: Decision{Differences: -1}}
 	verdict, err := seasonal.Test(x)

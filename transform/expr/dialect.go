@@ -59,17 +59,3 @@ func (env *Env) Decisions(e *Expr) (all []Decision) {
 	d.Expr = e.text
 	return append(all, d)
 }
-
-// Scored returns what a forecast of e is scored on. That is e, unless it holds a stationary, whose
-// meaning changes from view to view; then it is the argument of the first.
-func (e *Expr) Scored() *Expr {
-	if e.op.unsteady {
-		return e.args[0].Scored()
-	}
-	for _, arg := range e.args {
-		if scored := arg.Scored(); scored != arg {
-			return scored
-		}
-	}
-	return e
-}

@@ -146,3 +146,8 @@ func constantOperator(apply, solve func(x, c float64) float64, c float64, zeroLo
 	}
 	return pointwiseOperator(f, func(z float64) float64 { return solve(z, c) })
 }
+
+func identity() operator {
+	same := func(v float64) float64 { return v }
+	return pointwiseOperator(same, same)
+}

@@ -1,6 +1,3 @@
-// Package expr is the expression language of studies, the catalogue and the
-// command line. An [Expr] is evaluated in an [Env], which is one as-of view, and
-// a [Route] carries forecasts of some expressions over to another.
 package expr
 
 import (
@@ -11,21 +8,9 @@ import (
 	"go/scanner"
 	"go/token"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 )
-
-// An Expr is a parsed expression. It is safe for concurrent use.
-type Expr struct {
-	text     string // canonical: equal for expressions that differ only in spelling
-	name     string // of the series, for a leaf
-	constant bool   // a number, which only the parser sees
-	value    float64
-	op       operator
-	args     []*Expr // the arguments that are series
-	beside   []*Expr // what else it reads: the regressors of sa
-}
 
 // An UnknownWordError reports a function or a method that does not exist.
 type UnknownWordError struct {
@@ -77,25 +62,6 @@ func hasComment(source string) bool {
 			return tok == token.COMMENT
 		}
 	}
-}
-
-// String returns the canonical text, which parses to the same expression.
-func (e *Expr) String() string { return e.text }
-
-// Names returns the series that e reads, in order of appearance, each once.
-func (e *Expr) Names() []string {
-	if e.name != "" {
-		return []string{e.name}
-	}
-	var names []string
-	for _, arg := range slices.Concat(e.args, e.beside) {
-		for _, name := range arg.Names() {
-			if !slices.Contains(names, name) {
-				names = append(names, name)
-			}
-		}
-	}
-	return names
 }
 
 func (d Dialect) build(tree ast.Expr) (*Expr, error) {

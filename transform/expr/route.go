@@ -1,6 +1,10 @@
 package expr
 
-import "github.com/vindima/vindima/transform"
+import (
+	"slices"
+
+	"github.com/vindima/vindima/transform"
+)
 
 // A Route leads from forecasts of some expressions, the variables, to a forecast
 // of another, the target. It undoes the variables' outer functions until it has
@@ -109,4 +113,23 @@ func (known legs) total(e *Expr, wanted *transform.Aggregation) *leg {
 		}
 	}
 	return nil
+}
+
+// Variables returns the indices of the variables that the route starts from, sorted.
+func (r *Route) Variables() (all []int) {
+	var visit func(*leg)
+	visit = func(l *leg) {
+		switch {
+		case l == nil:
+		case l.variable >= 0:
+			all = append(all, l.variable)
+		default:
+			visit(l.outer)
+			visit(l.args[0])
+			visit(l.args[1])
+		}
+	}
+	visit(r.end)
+	slices.Sort(all)
+	return slices.Compact(all)
 }
