@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/components"
 	"github.com/vindima/vindima/series"
 )
 
@@ -34,16 +35,11 @@ func newMember(id int, x series.Series, lags int) (member, error) {
 	if x.Frequency() == series.Daily {
 		return m, fmt.Errorf(`%s is daily; convert it with monthly(x, "mean") or the like`, m.name())
 	}
-	values := make([]float64, x.Len())
-	for t := range values {
-		values[t] = x.Value(t)
-	}
-	size := floats.Norm(values, math.Inf(1))
-	floats.Scale(1/size, values) // so that no square overflows
-	if m.mean, m.sd = stat.MeanStdDev(values, nil); !(m.sd > 1e-12) {
+	_, values := x.Grid(0)
+	scale := components.ScaleOf(values)
+	if m.mean, m.sd = scale.Mean, scale.SD; !(m.sd > 1e-12*math.Abs(m.mean)) {
 		return m, fmt.Errorf("%s is constant, and cannot be standardised; leave it out", m.name())
 	}
-	m.mean, m.sd = m.mean*size, m.sd*size
 	return m, nil
 }
 

@@ -5,10 +5,11 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/vindima/vindima/estimate/internal/components"
 	"github.com/vindima/vindima/internal/hypothesis"
+	"github.com/vindima/vindima/internal/kernel"
 )
 
 // starts returns points to climb from. The likelihood has a peak for each thing that some series
@@ -17,11 +18,11 @@ import (
 // each as it is, and then smoothed. Nothing is drawn at random, so the units of the data cannot change the peak.
 func (s *sample) starts(o orders, count int) (all [][]float64) {
 	n := len(s.columns)
-	data := mat.NewDense(n, s.periods, nil)
+	data := kernel.NewMatrix(n, s.periods)
 	for i, column := range s.columns {
 		for t, y := range column {
 			if !math.IsNaN(y) {
-				data.Set(i, t, y)
+				data.Row(i)[t] = y
 			}
 		}
 	}
@@ -34,9 +35,9 @@ func (s *sample) starts(o orders, count int) (all [][]float64) {
 		weights = append(weights, mixture)
 	}
 	for k := range count {
-		var guess mat.VecDense
-		guess.MulVec(data.T(), mat.NewVecDense(n, weights[k/2]))
-		factor := guess.RawVector().Data
+		guess := kernel.NewMatrix(1, s.periods)
+		kernel.Mul(guess, kernel.Unpadded(1, n, weights[k/2]), data)
+		factor := guess.Row(0)
 		if k%2 == 1 {
 			factor = smoothed(factor)
 		}
@@ -47,18 +48,12 @@ func (s *sample) starts(o orders, count int) (all [][]float64) {
 
 // guesses returns weights of the series. After the first component come the others in turn
 // with the series that each loads on most, so that few starts cover the clusters.
-func guesses(data *mat.Dense) (weights [][]float64) {
-	var products mat.SymDense
-	var eigen mat.EigenSym
-	var vectors mat.Dense
-	if products.SymOuterK(1, data); !eigen.Factorize(&products, true) {
-		return nil
-	}
-	eigen.VectorsTo(&vectors)
-	n := products.SymmetricDim()
+func guesses(data kernel.Matrix) (weights [][]float64) {
+	n := data.Rows
+	_, vectors := components.Leading(kernel.Gram(kernel.Transposed(data)), n)
 	var taken []int
-	for j := n - 1; j >= 0; j-- {
-		component, alone, most := mat.Col(nil, j, &vectors), make([]float64, n), -1
+	for _, component := range vectors {
+		alone, most := make([]float64, n), -1
 		for i, w := range component {
 			if !slices.Contains(taken, i) && (most < 0 || math.Abs(w) > math.Abs(component[most])+1e-9) {
 				most = i
@@ -83,14 +78,14 @@ func smoothed(x []float64) []float64 {
 }
 
 // startFrom regresses each series on a guess at the factor, and fits autoregressions to that and to what is left.
-func startFrom(factor []float64, data *mat.Dense, o orders) []float64 {
-	n, periods := data.Dims()
+func startFrom(factor []float64, data kernel.Matrix, o orders) []float64 {
+	n, periods := data.Rows, data.Cols
 	x, left := make([]float64, o.size(n)), make([]float64, periods)
 	size := func(y []float64) float64 { return floats.Norm(y, 2) / math.Sqrt(float64(periods)) }
 	floats.Scale(1/size(factor), factor)
 	yuleWalker(x[:o.factor], factor)
 	for i := range n {
-		own, y := o.of(x, i), data.RawRowView(i)
+		own, y := o.of(x, i), data.Row(i)
 		_, slope := stat.LinearRegression(factor, y, nil, true)
 		own[0] = 0.9 * slope // a guess is never the factor, and a variance of zero could not move
 		floats.AddScaledTo(left, y, -own[0], factor)
