@@ -34,14 +34,26 @@ func inverse(a mat.Matrix) (inv *mat.Dense, logDet float64) {
 }
 
 // condition stacks all the states, and conditions them on the first periods' data by the textbook
-// formulas for a normal vector.
+// formulas for a normal vector, with generalised least squares for the diffuse states.
 func condition(s *System, data kernel.Matrix, periods int) (logLik float64, mean, cov *mat.Dense) {
 	m, size := s.Transition.Rows, s.Transition.Rows*data.Rows
 	tr, start := asDense(s.Transition), asDense(s.StartCov)
 	if s.Stationary {
-		for range 400 {
-			start.Add(product(tr, start, tr.T()), asDense(s.Shocks))
+		q := asDense(s.Shocks)
+		for _, j := range s.Diffuse {
+			q.SetRow(j, make([]float64, m))
+			q.SetCol(j, make([]float64, m))
 		}
+		for range 400 {
+			start.Add(product(tr, start, tr.T()), q)
+			for _, j := range s.Diffuse {
+				start.SetRow(j, make([]float64, m))
+				start.SetCol(j, make([]float64, m))
+			}
+		}
+	}
+	for _, j := range s.Diffuse {
+		start.Set(j, j, start.At(j, j)+3)
 	}
 	reach, shocks := mat.NewDense(size, size, nil), mat.NewDense(size, size, nil)
 	power := product(tr, tr)
@@ -75,6 +87,19 @@ func condition(s *System, data kernel.Matrix, periods int) (logLik float64, mean
 	logLik = -(float64(len(y))*math.Log(2*math.Pi) + logDet + product(v.T(), precision, v).At(0, 0)) / 2
 	mean.Add(mean, product(gain, v))
 	cov.Sub(cov, product(gain, z, cov))
+	if len(s.Diffuse) > 0 {
+		a := mat.NewDense(size, len(s.Diffuse), nil)
+		for j, state := range s.Diffuse {
+			a.SetCol(j, mat.Col(nil, state, reach))
+		}
+		x := product(z, a)
+		spread, logDet := inverse(product(x.T(), precision, x))
+		moment := product(x.T(), precision, v)
+		a.Sub(a, product(gain, x))
+		mean.Add(mean, product(a, spread, moment))
+		cov.Add(cov, product(a, spread, a.T()))
+		logLik += (product(moment.T(), spread, moment).At(0, 0) - logDet) / 2
+	}
 	return logLik, mean, cov
 }
 
@@ -121,7 +146,7 @@ func (d design) build(seed uint64) (*System, kernel.Matrix) {
 		}
 	}
 	if d.trend {
-		s.StartCov.Row(m)[m], s.StartCov.Row(m + 1)[m+1] = 3, 3
+		s.Diffuse = []int{m, m + 1}
 		s.Transition.Row(m)[m], s.Transition.Row(m)[m+1], s.Transition.Row(m + 1)[m+1], s.Shocks.Row(m)[m] = 1, 1, 1, 0.5
 	}
 	data := kernel.NewMatrix(d.periods, len(s.Noise))
@@ -143,6 +168,6 @@ var designs = []design{
 	{name: "observed block", factors: 3, lags: 6, read: 6, noisy: 8, exact: 1, periods: 7, gaps: 0.1, stationary: true},
 	{name: "settles", factors: 1, lags: 2, read: 1, noisy: 3, periods: 60, stationary: true},
 	{name: "settles to a cycle", factors: 2, lags: 1, read: 2, noisy: 3, exact: 1, periods: 60, cycle: 3},
-	{name: "trend", factors: 1, lags: 2, read: 2, noisy: 5, periods: 12, gaps: 0.2, trend: true},
-	{name: "trend without noise", factors: 2, lags: 1, exact: 2, periods: 12, gaps: 0.2, trend: true},
+	{name: "diffuse", factors: 1, lags: 2, read: 2, noisy: 5, periods: 12, gaps: 0.2, stationary: true, trend: true},
+	{name: "diffuse without noise", factors: 2, lags: 1, exact: 2, periods: 12, gaps: 0.2, trend: true},
 }

@@ -27,7 +27,7 @@ func (f *Filter) Draw(random *kernel.Random) kernel.Matrix {
 			w.values[from+j] -= z.dot(state) + math.Sqrt(n.h[j])*w.normals[from+j]
 		}
 	}
-	f.forward(&f.other, f.system.StartMean, w.values)
+	f.follow(&f.other, f.system.StartMean, w.values)
 	f.backward(&f.other)
 	add(w.path.Data, 1, f.other.smoothed.Data)
 	return w.path

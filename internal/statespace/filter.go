@@ -20,7 +20,8 @@ type Filter struct {
 	panel      panel
 	steps, at  []*step // those that differ, and each period's
 
-	main, other track // of the data, and of a draw
+	main, other track
+	diffuse     diffuse
 	smoother    smoother
 	sampler     sampler
 	half        kernel.Matrix
@@ -34,7 +35,8 @@ type track struct {
 	isSmoothed         bool
 }
 
-// Run filters the data and returns their exact log-likelihood, constants included.
+// Run filters the data and returns their exact log-likelihood, constants included. With diffuse
+// states it is the diffuse likelihood of Durbin and Koopman (2012, §7.2.2).
 func (f *Filter) Run(s *System, data kernel.Matrix) (logLik float64, err error) {
 	require(data.Cols == len(s.Noise) && data.Rows > 0)
 	f.data, f.smoother.done, f.sampler.ready = data, false, false
@@ -51,11 +53,15 @@ func (f *Filter) Run(s *System, data kernel.Matrix) (logLik float64, err error) 
 	}
 	p.values, p.lost = zeros(p.values, p.offsets[data.Rows]), zeros(p.lost, data.Rows)
 	p.read(p.values, p.lost, data)
-	f.forward(&f.main, s.StartMean, p.values)
+	if err := f.identify(); err != nil {
+		return 0, err
+	}
+	f.follow(&f.main, s.StartMean, p.values)
 	return f.likelihood()
 }
 
 func (f *Filter) likelihood() (sum float64, err error) {
+	sum = -f.diffuse.logDet / 2
 	for t, s := range f.at {
 		from := f.panel.offsets[t]
 		squares := s.constant + f.panel.lost[t]
@@ -122,6 +128,10 @@ func (f *Filter) Means() kernel.Matrix {
 }
 
 // Filtered returns the mean and covariance of a period's state, given the data up to and including it.
+// They are NaN until those data determine every diffuse state.
 func (f *Filter) Filtered(period int) (mean []float64, cov kernel.Matrix) {
+	if len(f.system.Diffuse) > 0 {
+		return f.filteredDiffuse(period)
+	}
 	return f.main.filtered.Row(period), f.at[period].filtered
 }

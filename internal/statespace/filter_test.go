@@ -169,6 +169,7 @@ func TestFailuresAreErrors(t *testing.T) {
 		errNotStationary: func(s *System, _ kernel.Matrix) { s.Transition.Row(0)[0] = 1 },
 		errNotFinite:     func(_ *System, y kernel.Matrix) { y.Row(1)[0] = math.Inf(1) },
 		errContradiction: func(s *System, _ kernel.Matrix) { clear(s.Noise) },
+		errNotIdentified: func(s *System, _ kernel.Matrix) { s.Diffuse = []int{0}; clear(s.Loadings.Data) },
 	} {
 		s, data := design{factors: 1, lags: 1, read: 1, noisy: 2, periods: 8, stationary: true}.build(1)
 		spoil(s, data)

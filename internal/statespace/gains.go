@@ -35,7 +35,7 @@ func (f *Filter) begin(s *System) error {
 	f.transition.set(s.Transition)
 	if assign(&f.start, s.StartCov); s.Stationary {
 		assign(&f.start, s.Shocks)
-		if err := f.lyapunov.solve(f.start, s.Transition); err != nil {
+		if err := f.lyapunov.solve(f.start, s.Transition, s.Diffuse); err != nil {
 			return err
 		}
 	}
@@ -54,6 +54,7 @@ func (f *Filter) begin(s *System) error {
 			}
 		}
 	}
+	f.widen()
 	for i, size := range f.sizes {
 		if size == 0 {
 			f.sizes[i] = f.start.Row(i)[i]

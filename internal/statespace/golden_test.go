@@ -19,6 +19,7 @@ func TestAgainstStatsmodels(t *testing.T) {
 		Z, T, Q, Means, Cov [][]float64
 		H, Filtered         []float64
 		Y                   [][]*float64
+		Diffuse             []int
 		LogLik              float64
 	}
 	text, err := os.ReadFile("testdata/golden.json")
@@ -37,7 +38,7 @@ func TestAgainstStatsmodels(t *testing.T) {
 	}
 	for _, c := range cases {
 		s := NewSystem(len(c.T), len(c.H))
-		s.Loadings, s.Noise, s.Transition, s.Shocks, s.Stationary = matrix(c.Z), c.H, matrix(c.T), matrix(c.Q), true
+		s.Loadings, s.Noise, s.Transition, s.Shocks, s.Stationary, s.Diffuse = matrix(c.Z), c.H, matrix(c.T), matrix(c.Q), true, c.Diffuse
 		data := kernel.NewMatrix(len(c.Y), len(c.H))
 		for p, row := range c.Y {
 			for i, y := range row {
@@ -67,6 +68,9 @@ func TestUnitsDoNotMatter(t *testing.T) {
 				s.Transition.Row(i)[j] *= by / other
 				s.Shocks.Row(i)[j] *= by * other
 				s.StartCov.Row(i)[j] *= by * other
+			}
+			if slices.Contains(s.Diffuse, i) {
+				want += math.Log(by)
 			}
 		}
 		for i := range s.Noise {

@@ -27,22 +27,28 @@ func (f *Filter) Score(g *Score) {
 	g.Shocks.Reset(m, m)
 	g.StartCov.Reset(m, m)
 	g.Noise, g.StartMean = zeros(g.Noise, len(s.Noise)), append(g.StartMean[:0], f.main.r.Row(0)...)
-	f.scoreMeans(g)
+	for _, k := range f.diffuse.tracks {
+		f.scoreMeans(g, k, false)
+	}
+	f.scoreMeans(g, &f.main, true)
 	f.scoreCovariances(g)
 	f.scorePooled(g)
+	erase(g.StartCov, s.Diffuse)
 	if s.Stationary {
 		f.lyapunov.adjoint(g.StartCov)
 		add(g.Shocks.Data, 1, g.StartCov.Data)
+		assign(&g.sum, f.start)
+		erase(g.sum, s.Diffuse)
 		g.work.Reset(m, m)
-		kernel.MulAdd(g.work, 1, *f.lyapunov.powers[0], f.start)
+		kernel.MulAdd(g.work, 1, *f.lyapunov.powers[0], g.sum)
 		kernel.MulAdd(g.Transition, 2, g.StartCov, g.work)
 		clear(g.StartCov.Data)
 	}
 }
 
-// scoreMeans adds the products of the smoothed means: Σrα′ for T, ½Σrr′ for Q and P, Σuα′ for Z and ½Σu² for h.
-func (f *Filter) scoreMeans(g *Score) {
-	periods, p, k := len(f.at), &f.panel, &f.main
+// scoreMeans adds a track's products: Σrα′ for T, ½Σrr′ for Q and P, Σuα′ for Z and ½Σu² for h.
+func (f *Filter) scoreMeans(g *Score, k *track, hasData bool) {
+	periods, p := len(f.at), &f.panel
 	first, rest := k.r.Slice(0, 1), k.r.Slice(1, periods)
 	kernel.MulAddT(g.Transition, 1, rest, k.smoothed.Slice(0, periods-1))
 	kernel.MulAddT(g.Shocks, 0.5, rest, rest)
@@ -55,7 +61,9 @@ func (f *Filter) scoreMeans(g *Score) {
 	for t, n := range p.at {
 		minusU, fitted, y := g.Data.Row(t), g.sum.Row(t), f.data.Row(t)
 		for _, i := range n.pooled {
-			minusU[i] = fitted[i] - y[i]*p.weights[i]
+			if minusU[i] = fitted[i]; hasData {
+				minusU[i] -= y[i] * p.weights[i]
+			}
 		}
 		for j, i := range n.single {
 			minusU[i] = -k.u[p.offsets[t]+n.rank+j]

@@ -47,6 +47,9 @@ func (f *Filter) smooth() {
 		b.periods++
 		w.at[t], last, n = b, b, b.n
 	}
+	for _, k := range f.diffuse.tracks {
+		f.backward(k)
+	}
 }
 
 func (f *Filter) knownBack(last *backstep, s *step, n kernel.Matrix, later []*backstep) *backstep {
@@ -100,7 +103,7 @@ func (f *Filter) retreat(b *backstep, s *step, later kernel.Matrix) {
 	symmetrise(b.n)
 }
 
-// covariance is that of the state given all the data.
+// covariance is that of the state, were the diffuse states known.
 func (b *backstep) covariance() kernel.Matrix {
 	if !b.hasCov {
 		assign(&b.cov, b.step.filtered)
@@ -113,7 +116,19 @@ func (b *backstep) covariance() kernel.Matrix {
 // Cov returns the covariance of a period's state given all the data.
 func (f *Filter) Cov(period int) kernel.Matrix {
 	f.smooth()
-	return f.smoother.at[period].covariance()
+	return f.withDiffuse(f.smoother.at[period].covariance(), period)
+}
+
+func (f *Filter) withDiffuse(known kernel.Matrix, t int) kernel.Matrix {
+	if len(f.diffuse.tracks) == 0 {
+		return known
+	}
+	var sum kernel.Matrix
+	assign(&sum, known)
+	for _, k := range f.diffuse.tracks {
+		kernel.MulAddT(sum, 1, rowOf(&k.smoothed, t), rowOf(&k.smoothed, t))
+	}
+	return sum
 }
 
 // Joint returns a new matrix: the covariance, given all the data, of some combinations of states.
@@ -131,6 +146,9 @@ func (f *Filter) Joint(periods []int, weights kernel.Matrix) kernel.Matrix {
 			kernel.Mul(nx, x, f.smoother.at[t].n)
 			copy(final.Data, x.Data)
 			kernel.MulAdd(final, -1, nx, f.at[t].predicted)
+			for _, k := range f.diffuse.tracks {
+				add(final.Data, dot(weights.Row(i), k.smoothed.Row(from)), k.smoothed.Row(t))
+			}
 			for j, period := range periods {
 				if period == t {
 					c := dot(weights.Row(j), final.Data)

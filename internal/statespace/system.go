@@ -31,8 +31,10 @@ type System struct {
 	StartMean  []float64     // a: the first period's state, before its data
 	StartCov   kernel.Matrix // P, both triangles
 
-	// Stationary takes for P the solution of P = TPT′ + Q.
+	// Stationary takes for P the solution of P = TPT′ + Q, among the states that are not diffuse.
 	Stationary bool
+	// Diffuse lists the states of whose start nothing is known. They are treated exactly.
+	Diffuse []int
 }
 
 // NewSystem returns a system of zeros.
@@ -48,6 +50,7 @@ func NewSystem(states, observations int) *System {
 // The ways in which a system can fail.
 var (
 	errNotStationary = errors.New("the state is not stationary")
+	errNotIdentified = errors.New("the data do not determine the diffuse states")
 	errNotFinite     = errors.New("a variance is negative, or a number is not finite")
 	errContradiction = errors.New("observations without noise contradict each other")
 	errNotSettled    = errors.New("the Kalman gain does not settle")

@@ -120,11 +120,13 @@ type lyapunov struct {
 // A sum that has not ended after 2⁴⁰ terms has a root within 10⁻¹⁰ of the unit circle, or outside it.
 const mostDoublings = 40
 
-// solve replaces Q by P.
-func (l *lyapunov) solve(p, t kernel.Matrix) error {
+// solve replaces Q by P, as if the states left out had no shocks and no part in T.
+func (l *lyapunov) solve(p, t kernel.Matrix, leftOut []int) error {
 	l.powers = l.powers[:0]
 	power := extend(&l.powers)
 	assign(power, t)
+	erase(*power, leftOut)
+	erase(p, leftOut)
 	l.half.Reset(p.Rows, p.Rows)
 	l.term.Reset(p.Rows, p.Rows)
 	for range mostDoublings {
@@ -156,5 +158,15 @@ func (l *lyapunov) adjoint(g kernel.Matrix) {
 	for _, power := range l.powers {
 		kernel.Mul(l.half, g, *power)
 		kernel.MulAddT(g, 1, *power, l.half)
+	}
+}
+
+// erase clears some states' rows and columns.
+func erase(m kernel.Matrix, states []int) {
+	for _, j := range states {
+		clear(m.Row(j))
+		for i := range m.Rows {
+			m.Row(i)[j] = 0
+		}
 	}
 }
