@@ -7,10 +7,11 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/balanced"
 	"github.com/vindima/vindima/estimate/internal/lagged"
+	"github.com/vindima/vindima/estimate/internal/separately"
 	"github.com/vindima/vindima/internal/regress"
 )
 
@@ -22,20 +23,12 @@ type VAR struct{ Options }
 
 // Fit implements [estimate.Model].
 func (m AR) Fit(ctx context.Context, p estimate.Problem) (estimate.Result, error) {
-	return estimate.EachAlone(ctx, p, func(v int) (estimate.Result, error) { return m.fit(p, []int{v}) })
+	return separately.Fit(ctx, p, func(v int) (estimate.Result, error) { return m.fit(p, []int{v}) })
 }
 
 // Fit implements [estimate.Model].
 func (m VAR) Fit(_ context.Context, p estimate.Problem) (estimate.Result, error) {
-	return m.fit(p, every(p))
-}
-
-func every(p estimate.Problem) []int {
-	variables := make([]int, len(p.Variables))
-	for i := range variables {
-		variables[i] = i
-	}
-	return variables
+	return m.fit(p, balanced.All(p))
 }
 
 func (o Options) fit(p estimate.Problem, variables []int) (estimate.Result, error) {
@@ -58,12 +51,12 @@ func (o Options) fit(p estimate.Problem, variables []int) (estimate.Result, erro
 type regression struct {
 	regress.Fit
 	design *regress.Design
-	sample estimate.Sample
+	sample balanced.Sample
 	order  int
 }
 
 func (o Options) regress(p estimate.Problem, variables []int) (regression, error) {
-	sample, err := o.Balance(p, variables...)
+	sample, err := balanced.Cut(p, o.Window.Window, variables...)
 	if err != nil {
 		return regression{}, err
 	}
@@ -74,12 +67,12 @@ func (o Options) regress(p estimate.Problem, variables []int) (regression, error
 	return solve(sample, order, variables)
 }
 
-func solve(sample estimate.Sample, order int, variables []int) (regression, error) {
+func solve(sample balanced.Sample, order int, variables []int) (regression, error) {
 	k := 1 + order*len(variables)
 	if needed := order + k + 1; sample.Len() < needed {
-		return regression{}, estimate.TooShort(sample, needed)
+		return regression{}, sample.TooShort(needed)
 	}
-	design := regress.Factor(columns(sample, order))
+	design := regress.Factor(lagged.Regression(sample.Columns, order))
 	ols, err := design.Fit(k)
 	if err != nil {
 		return regression{}, fmt.Errorf("%w: from %s to %s, %s is constant or a combination of other regressors; drop a variable or use fewer lags",
@@ -88,27 +81,9 @@ func solve(sample estimate.Sample, order int, variables []int) (regression, erro
 	return regression{ols, design, sample, order}, nil
 }
 
-// columns sets up the regression on a constant, lag 1 of each variable, lag 2 of each, and so on.
-func columns(s estimate.Sample, order int) (x, y [][]float64) {
-	n := s.Len()
-	x = [][]float64{slices.Repeat([]float64{1}, n-order)}
-	for lag := 1; lag <= order; lag++ {
-		for _, column := range s.Columns {
-			x = append(x, column[order-lag:n-lag])
-		}
-	}
-	for _, column := range s.Columns {
-		y = append(y, column[order:])
-	}
-	return x, y
-}
-
 // term names the j-th regressor.
 func term(j int, variables []int) string {
-	if j == 0 {
-		return "intercept"
-	}
-	return fmt.Sprintf("%s lag %d", estimate.Variable(variables[(j-1)%len(variables)]), 1+(j-1)/len(variables))
+	return lagged.Term(j, len(variables), func(i int) string { return estimate.Variable(variables[i]) })
 }
 
 func parameters(ols regress.Fit, order int, variables []int) []estimate.Parameter {

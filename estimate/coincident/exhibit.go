@@ -7,7 +7,6 @@ import (
 	"strconv"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/vindima/vindima/estimate"
 	"github.com/vindima/vindima/internal/hypothesis"
@@ -17,18 +16,19 @@ import (
 
 // The names of the index's paths among those of a fit, by which they can be followed from origin to origin.
 const (
-	Group       = "Coincident index"
 	Line        = "Index"
 	LevelChart  = "Level"
 	GrowthChart = "Growth, %"
 	CycleChart  = "HP cycle, %"
 )
 
+const indexGroup = "Coincident index"
+
 // exhibit sets the result's paths and tables.
 func (m *Model) exhibit(result *estimate.Result, x *index, r *reference) {
 	draw := func(chart, line string, values series.Series) {
 		if periods, values := values.Grid(0); len(values) > 0 {
-			result.Paths = append(result.Paths, estimate.Path{Group: Group, Chart: chart, Line: line, Periods: periods, Values: values})
+			result.Paths = append(result.Paths, estimate.Path{Group: indexGroup, Chart: chart, Line: line, Periods: periods, Values: values})
 		}
 	}
 	growth := x.growth()
@@ -46,7 +46,7 @@ func (m *Model) exhibit(result *estimate.Result, x *index, r *reference) {
 	draw(CycleChart, Line, cycle(growth))
 	result.Paths = append(result.Paths, x.factorPaths()...)
 	result.Tables = []estimate.Table{x.weightTable(), {
-		Name: Group, Columns: []string{"Mean growth, %", "Growth per unit of the factor", "Number of series", "Periods"},
+		Name: indexGroup, Columns: []string{"Mean growth, %", "Growth per unit of the factor", "Number of series", "Periods"},
 		Rows: []estimate.Row{{Name: baseName(base), Values: []float64{x.drift, x.scale, float64(len(x.members)), float64(x.periods)}}},
 	}}
 	if r == nil {
@@ -103,7 +103,7 @@ func (x *index) factorPaths() []estimate.Path {
 // weightTable has the paper's weights, which are shares of the loadings, beside Stock and Watson's, from the filter.
 func (x *index) weightTable() estimate.Table {
 	table := estimate.Table{Name: "Weights and residual tests", Columns: []string{"Loading", "Weight", "Weight in the filter", "Ljung-Box p", "Jarque-Bera p", "ARCH p"}}
-	loadings := mat.Col(nil, 0, dense(x.system.Loadings))
+	loadings := x.system.Loadings.Column(0)
 	for i, residuals := range x.residuals() {
 		inFilter := math.NaN()
 		if x.gains != nil {

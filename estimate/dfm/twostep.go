@@ -38,7 +38,7 @@ func (m *Model) firstStep(s *sample) (*fitted, []estimate.Table, error) {
 				q.loadings = fit.Coefficients[0]
 			}
 		}
-		q.Scale, q.variance = scales[i], max(leastNoise, stat.Variance(slices.DeleteFunc(residuals(z[i], q.loadings, e.Scores), math.IsNaN), nil))
+		q.Scale, q.variance = scales[i], max(leastNoise, stat.Variance(slices.DeleteFunc(regress.Residuals(e.Scores, z[i], q.loadings), math.IsNaN), nil))
 	}
 	if err := f.regressFactors(e.Scores); err != nil {
 		return nil, nil, err
@@ -50,29 +50,6 @@ func (m *Model) firstStep(s *sample) (*fitted, []estimate.Table, error) {
 		f.warnings = append(f.warnings, "the factors' VAR is not stationary, and was shrunk; check that the panel's transforms remove trends")
 	}
 	return f, e.tables, nil
-}
-
-// zeroed returns copies of the columns with zero for NaN.
-func zeroed(columns [][]float64) [][]float64 {
-	all := make([][]float64, len(columns))
-	for i, column := range columns {
-		all[i] = make([]float64, len(column))
-		for t, v := range column {
-			if !math.IsNaN(v) {
-				all[i][t] = v
-			}
-		}
-	}
-	return all
-}
-
-// residuals returns y − Σ βⱼxⱼ. The x may run on past y.
-func residuals(y, beta []float64, x [][]float64) []float64 {
-	e := slices.Clone(y)
-	for j, b := range beta {
-		floats.AddScaled(e, -b, x[j][:len(e)])
-	}
-	return e
 }
 
 // regressObserved regresses y on x over the rows in which nothing is missing. It fails if they are too few or collinear.
@@ -108,7 +85,7 @@ func (f *fitted) secondStep(states kernel.Matrix) error {
 	for i, target := range f.targets {
 		x := [][]float64{slices.Repeat([]float64{1}, states.Rows)}
 		for j := range f.factors {
-			if x = append(x, columnOf(states, j)); f.sums(target) {
+			if x = append(x, states.Column(j)); f.sums(target) {
 				x[j+1] = summed(x[j+1])
 			}
 		}
@@ -118,17 +95,9 @@ func (f *fitted) secondStep(states kernel.Matrix) error {
 				estimate.Variable(i), len(f.factors))
 		}
 		beta := fit.Coefficients[0]
-		f.bridges[i] = bridge{beta[0], fit.Shocks[0][0], beta[1:], zeroed([][]float64{residuals(target.rows, beta, x)})[0]}
+		f.bridges[i] = bridge{beta[0], fit.Shocks[0][0], beta[1:], zeroed([][]float64{regress.Residuals(x, target.rows, beta)})[0]}
 	}
 	return nil
-}
-
-func columnOf(m kernel.Matrix, j int) []float64 {
-	column := make([]float64, m.Rows)
-	for t := range column {
-		column[t] = m.Row(t)[j]
-	}
-	return column
 }
 
 // correlation is that of two bridges' residuals.

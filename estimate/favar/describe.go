@@ -10,7 +10,6 @@ import (
 	"github.com/vindima/vindima/estimate/internal/components"
 	"github.com/vindima/vindima/estimate/internal/lagged"
 	"github.com/vindima/vindima/internal/regress"
-	"github.com/vindima/vindima/series"
 )
 
 // describe adds all but the forecast of a two-step fit. Its regression is by QR and in the variables' units, for the standard errors.
@@ -76,11 +75,7 @@ func (d *data) name(i, factors int) string {
 
 // term names its j-th regressor.
 func (d *data) term(j, factors int) string {
-	if j == 0 {
-		return "intercept"
-	}
-	width := factors + len(d.y)
-	return d.name((j-1)%width, factors) + " lag " + strconv.Itoa(1+(j-1)/width)
+	return lagged.Term(j, factors+len(d.y), func(i int) string { return d.name(i, factors) })
 }
 
 func (d *data) coefficients(values, stdErrors [][]float64) (all []estimate.Parameter) {
@@ -102,12 +97,8 @@ func (d *data) scale(i, factors int) components.Scale {
 }
 
 func (d *data) factorPaths(factors [][]float64) (paths []estimate.Path) {
-	periods := make([]series.Period, d.Len())
-	for t := range periods {
-		periods[t] = d.First.Add(t)
-	}
 	for i, f := range factors {
-		paths = append(paths, estimate.Path{Group: "Factors", Chart: d.name(i, len(factors)), Periods: periods, Values: f})
+		paths = append(paths, estimate.Path{Group: "Factors", Chart: d.name(i, len(factors)), Periods: d.Periods, Values: f})
 	}
 	return paths
 }

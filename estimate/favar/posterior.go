@@ -42,8 +42,7 @@ func (m *Model) newPosterior(s *selection, c *chain) *posterior {
 
 // add takes the chain's state at one of the sweeps that are kept.
 func (p *posterior) add(sweep int) {
-	among := func(some int) bool { return int64(sweep+1)*int64(some)%int64(p.kept) < int64(some) }
-	gauged, stored := among(mostGauged), among(mostStored)
+	gauged, stored := mixing.Among(sweep, mostGauged, p.kept), mixing.Among(sweep, mostStored, p.kept)
 	if !gauged && !stored {
 		return
 	}
@@ -85,11 +84,7 @@ func (p *posterior) add(sweep int) {
 // draw returns the chain's VAR, the columns of its errors' Cholesky factor, and its series, in new slices.
 func (c *chain) draw() (v lagged.VAR, impacts, history [][]float64) {
 	for i := range c.n {
-		column := make([]float64, c.path.Rows)
-		for t := range column {
-			column[t] = c.path.Data[t*c.path.Stride+i]
-		}
-		v, impacts, history = append(v, append([]float64{0}, c.system.Transition.Row(i)...)), append(impacts, slices.Clone(c.root.Row(i))), append(history, column)
+		v, impacts, history = append(v, append([]float64{0}, c.system.Transition.Row(i)...)), append(impacts, slices.Clone(c.root.Row(i))), append(history, c.path.Column(i))
 	}
 	return v, impacts, history
 }

@@ -9,12 +9,16 @@
 package smoothing
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/balanced"
+	"github.com/vindima/vindima/estimate/internal/check"
+	"github.com/vindima/vindima/estimate/internal/separately"
 	"github.com/vindima/vindima/series"
 )
 
@@ -52,28 +56,24 @@ func (m HoltWinters) fixed() [3]*float64 { return [...]*float64{m.Alpha, m.Beta,
 
 // Validate implements [estimate.Model].
 func (m HoltWinters) Validate() error {
+	var err error
 	for i, weight := range m.fixed() {
-		if weight != nil && !(0 <= *weight && *weight <= 1) {
-			return &estimate.OptionError{Key: weightNames[i], Reason: "must be from 0 to 1"}
-		}
+		err = cmp.Or(err, check.That(weight == nil || 0 <= *weight && *weight <= 1, weightNames[i], "must be from 0 to 1"))
 	}
-	switch {
-	case !slices.Contains([]Seasonality{"", Additive, Multiplicative, None}, m.Seasonal):
-		return &estimate.OptionError{Key: "seasonal", Reason: fmt.Sprintf("must be %q, %q or %q, not %q", Additive, Multiplicative, None, m.Seasonal)}
-	case m.Period != 0 && (m.Period < 2 || m.Period > longestPeriod):
-		return &estimate.OptionError{Key: "period", Reason: fmt.Sprintf("must be from 2 to %d", longestPeriod)}
-	case m.Beta != nil && !m.hasTrend():
-		return &estimate.OptionError{Key: "beta", Reason: "has no use with trend = false"}
-	case m.Gamma != nil && m.Seasonal == None:
-		return &estimate.OptionError{Key: "gamma", Reason: `has no use with seasonal = "none"`}
-	}
-	return m.Window.Validate()
+	return cmp.Or(
+		err,
+		check.OneOf("seasonal", cmp.Or(m.Seasonal, Additive), Additive, Multiplicative, None),
+		check.Within("period", cmp.Or(m.Period, 2), 2, longestPeriod),
+		check.That(m.Beta == nil || m.hasTrend(), "beta", "has no use with trend = false"),
+		check.That(m.Gamma == nil || m.Seasonal != None, "gamma", `has no use with seasonal = "none"`),
+		m.Window.Validate(),
+	)
 }
 
 // Fit implements [estimate.Model].
 func (m HoltWinters) Fit(ctx context.Context, p estimate.Problem) (estimate.Result, error) {
-	return estimate.EachAlone(ctx, p, func(v int) (estimate.Result, error) {
-		sample, err := m.Balance(p, v)
+	return separately.Fit(ctx, p, func(v int) (estimate.Result, error) {
+		sample, err := balanced.Cut(p, m.Window.Window, v)
 		if err != nil {
 			return estimate.Result{}, err
 		}
@@ -85,7 +85,7 @@ func (m HoltWinters) Fit(ctx context.Context, p estimate.Problem) (estimate.Resu
 	})
 }
 
-func (m HoltWinters) fit(sample estimate.Sample, steps int, prefix string) (estimate.Result, error) {
+func (m HoltWinters) fit(sample balanced.Sample, steps int, prefix string) (estimate.Result, error) {
 	period, err := m.seasons(sample.First.Frequency())
 	if err != nil {
 		return estimate.Result{}, err
@@ -102,7 +102,7 @@ func (m HoltWinters) fit(sample estimate.Sample, steps int, prefix string) (esti
 		}
 	}
 	if needed := max(2*period, s.warmUp()+len(free)+1); sample.Len() < needed {
-		return estimate.Result{}, estimate.TooShort(sample, needed)
+		return estimate.Result{}, sample.TooShort(needed)
 	}
 	if least := slices.Min(s.y); s.multiplies && least <= 0 {
 		return estimate.Result{}, fmt.Errorf("a multiplicative seasonal needs positive values, and one from %s to %s is %g; use seasonal = %q", sample.First, sample.Last, least, Additive)

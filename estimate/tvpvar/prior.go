@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/vindima/vindima/estimate"
+	"github.com/vindima/vindima/estimate/internal/balanced"
 	"github.com/vindima/vindima/internal/kernel"
 )
 
@@ -27,8 +27,8 @@ const offsetShare = 1e-4
 func (m Model) setPriors(d *design, shocks [][]float64) {
 	n, tau := d.n, float64(m.Training)
 	upper := scaled(math.Sqrt(1-float64(d.m)/tau), rowsOf(shocks)) // Ĥ = U′U, with divisor τ
-	residual, inverse := gram(upper), identity(n)
-	kernel.SolveLower(transposed(upper), inverse)
+	residual, inverse := kernel.Gram(upper), kernel.Identity(n)
+	kernel.SolveLower(kernel.Transposed(upper), inverse)
 
 	// With orthonormal regressors, V(b̂) is Ĥ ⊗ I.
 	vb := matrixOf(n*d.m, n*d.m, func(i, j int) float64 {
@@ -38,7 +38,7 @@ func (m Model) setPriors(d *design, shocks [][]float64) {
 		return residual.Row(i / d.m)[j/d.m]
 	})
 	d.b = prior{make([]float64, n*d.m), scaled(4, vb), scaled(m.KQ*m.KQ*m.DFQ, vb), m.DFQ, m.Drift}
-	d.h = prior{make([]float64, n), identity(n), scaled(m.KW*m.KW*m.dfW(n), identity(n)), m.dfW(n), m.Volatility}
+	d.h = prior{make([]float64, n), kernel.Identity(n), scaled(m.KW*m.KW*m.dfW(n), kernel.Identity(n)), m.dfW(n), m.Volatility}
 	for i := range n {
 		sd := upper.Row(i)[i]
 		d.h.mean[i] = 2 * math.Log(sd)
@@ -48,7 +48,7 @@ func (m Model) setPriors(d *design, shocks [][]float64) {
 		}
 		// V(â) is the covariance of this row of A when H ~ IW(τĤ, τ). Primiceri simulates it; this is its closed form.
 		earlier := matrixOf(i, i, func(r, c int) float64 { return inverse.Row(r)[c] })
-		va, df := scaled(sd*sd/(tau-float64(n-i+1)), gram(earlier)), float64(i+1)
+		va, df := scaled(sd*sd/(tau-float64(n-i+1)), kernel.Gram(earlier)), float64(i+1)
 		mean := scaled(sd, inverse.Slice(i, i+1)).Data[:i]
 		d.a = append(d.a, prior{mean, scaled(4, va), scaled(m.KS*m.KS*df, va), df, m.Volatility})
 	}
@@ -74,16 +74,16 @@ func (m Model) impropers(n int) (all []improper) {
 }
 
 // enough reports a sample with too few periods after start for the posterior to be proper.
-func (m Model) enough(s estimate.Sample, start int) error {
+func (m Model) enough(s balanced.Sample, start int) error {
 	n := len(s.Columns)
 	for _, p := range m.impropers(n) {
 		if needed := start + 1 + fewestSteps(p.df, p.size, n); s.Len() < needed {
 			return fmt.Errorf("%w; or raise %s above %d, since at %g its prior is improper and so few periods leave the posterior improper too",
-				estimate.TooShort(s, needed), p.key, p.size-1, p.df)
+				s.TooShort(needed), p.key, p.size-1, p.df)
 		}
 	}
 	if s.Len() <= start {
-		return fmt.Errorf("%w; or lower training", estimate.TooShort(s, start+1))
+		return fmt.Errorf("%w; or lower training", s.TooShort(start+1))
 	}
 	return nil
 }

@@ -56,13 +56,13 @@ func (f *Filter) identify() error {
 		return nil
 	}
 	d.none = zeros(d.none, len(f.panel.values))
-	reshape(&d.starts, len(states), f.start.Rows)
+	d.starts.Reset(len(states), f.start.Rows)
 	for j, state := range states {
 		d.starts.Row(j)[state] = 1
 		f.forward(extend(&d.tracks), d.starts.Row(j), d.none)
 	}
 	if !f.inform(len(f.at)) {
-		return ErrNotIdentified
+		return errNotIdentified
 	}
 	clear(d.starts.Data)
 	unit, solved := make([]float64, len(states)), make([]float64, len(states))
@@ -84,7 +84,7 @@ func (f *Filter) identify() error {
 // inform factors what that many periods say about the tracks' coefficients, and reports whether it is enough.
 func (f *Filter) inform(periods int) bool {
 	d := &f.diffuse
-	reshape(&d.information, len(d.tracks), len(d.tracks))
+	d.information.Reset(len(d.tracks), len(d.tracks))
 	for i, a := range d.tracks {
 		for j, b := range d.tracks[:i+1] {
 			d.information.Row(i)[j] = f.overlap(a, b, periods)
@@ -143,7 +143,7 @@ func (f *Filter) filteredDiffuse(t int) (mean []float64, cov kernel.Matrix) {
 		d.root.solve(effects.Row(i), column)
 		mean[i] -= dot(effects.Row(i), misfit)
 	}
-	transpose(&f.half, effects)
+	kernel.Transpose(&f.half, effects)
 	kernel.MulAdd(cov, 1, effects, f.half)
 	return mean, cov
 }

@@ -19,7 +19,6 @@ type Filter struct {
 	sizes      []float64
 	panel      panel
 	steps, at  []*step // those that differ, and each period's
-	terms      []float64
 
 	main, other track
 	diffuse     diffuse
@@ -62,8 +61,7 @@ func (f *Filter) Run(s *System, data kernel.Matrix) (logLik float64, err error) 
 }
 
 func (f *Filter) likelihood() (sum float64, err error) {
-	f.terms = zeros(f.terms, len(f.at))
-	f.terms[0] = -f.diffuse.logDet / 2
+	sum = -f.diffuse.logDet / 2
 	for t, s := range f.at {
 		from := f.panel.offsets[t]
 		squares := s.constant + f.panel.lost[t]
@@ -71,24 +69,20 @@ func (f *Filter) likelihood() (sum float64, err error) {
 			v := f.main.v[from+j]
 			squares += v * v * precision
 			if y := f.panel.values[from+j]; precision == 0 && v*v > 1e-10*(y*y+s.pattern.z[j].signal(f.sizes)) {
-				return 0, ErrContradiction
+				return 0, errContradiction
 			}
 		}
-		f.terms[t] -= squares / 2
-		sum += f.terms[t]
+		sum -= squares / 2
 	}
 	if math.IsNaN(sum) || math.IsInf(sum, 0) {
-		return 0, ErrNotFinite
+		return 0, errNotFinite
 	}
 	return sum, nil
 }
 
-// Terms returns each period's part in the log-likelihood. With diffuse states only their sum has a meaning.
-func (f *Filter) Terms() []float64 { return f.terms }
-
 // forward is the recursion a ← a + Pz(y − z′a)/F for each equation, then a ← Ta.
 func (f *Filter) forward(k *track, start, values []float64) {
-	reshape(&k.filtered, len(f.at), len(start))
+	k.filtered.Reset(len(f.at), len(start))
 	k.v, k.isSmoothed = append(k.v[:0], values...), false
 	for t, s := range f.at {
 		a, v := k.filtered.Row(t), k.v[f.panel.offsets[t]:]
@@ -110,7 +104,7 @@ func (f *Filter) backward(k *track) {
 	if k.isSmoothed {
 		return
 	}
-	reshape(&k.r, len(f.at)+1, k.filtered.Cols)
+	k.r.Reset(len(f.at)+1, k.filtered.Cols)
 	assign(&k.smoothed, k.filtered)
 	k.u, k.isSmoothed = zeros(k.u, len(k.v)), true
 	for t := len(f.at) - 1; t >= 0; t-- {
@@ -131,18 +125,6 @@ func (f *Filter) backward(k *track) {
 func (f *Filter) Means() kernel.Matrix {
 	f.backward(&f.main)
 	return f.main.smoothed
-}
-
-// MeansOf is [Filter.Means] for other values in the same cells; it ignores the cells that were missing.
-// It reuses the gains, so it is the cheap way to trace news. The next MeansOf or Draw overwrites the result.
-func (f *Filter) MeansOf(data kernel.Matrix) kernel.Matrix {
-	require(data.Rows == f.data.Rows && data.Cols == f.data.Cols)
-	w := &f.sampler
-	w.values, w.normals = zeros(w.values, len(f.panel.values)), zeros(w.normals, data.Rows)
-	f.panel.read(w.values, w.normals, data)
-	f.follow(&f.other, f.system.StartMean, w.values)
-	f.backward(&f.other)
-	return f.other.smoothed
 }
 
 // Filtered returns the mean and covariance of a period's state, given the data up to and including it.

@@ -42,7 +42,7 @@ func (f *Filter) begin(s *System) error {
 	f.sizes = zeros(f.sizes, f.start.Rows)
 	for i := range f.sizes {
 		if f.sizes[i] = s.Shocks.Row(i)[i]; !(f.sizes[i] >= 0 && f.start.Row(i)[i] >= 0) {
-			return ErrNotFinite
+			return errNotFinite
 		}
 	}
 	for grew := true; grew; {
@@ -122,7 +122,7 @@ func (f *Filter) update(s *step, n *pattern, p kernel.Matrix) error {
 	s.pattern, s.successor, s.constant, s.precisions = n, nil, n.constant, zeros(s.precisions, len(n.h))
 	assign(&s.predicted, p)
 	assign(&s.filtered, p)
-	reshape(&s.gains, len(n.h), p.Rows)
+	s.gains.Reset(len(n.h), p.Rows)
 	for j, z := range n.z {
 		gain, size := rowOf(&s.gains, j), 0.0
 		for _, e := range z {
@@ -131,7 +131,7 @@ func (f *Filter) update(s *step, n *pattern, p kernel.Matrix) error {
 		}
 		variance := z.dot(gain.Data) + n.h[j]
 		if !(variance >= -1e-8*size && variance <= math.MaxFloat64) {
-			return ErrNotFinite
+			return errNotFinite
 		}
 		if variance <= negligible*size && !(n.h[j] > 0 && variance > n.h[j]/2) {
 			continue
@@ -172,10 +172,10 @@ func SteadyGain(s *System) (kernel.Matrix, error) {
 			now.pass(k, i+1)
 		}
 		var gain kernel.Matrix
-		transpose(&gain, now.gains)
+		kernel.Transpose(&gain, now.gains)
 		return gain, nil
 	}
-	return kernel.Matrix{}, ErrNotSettled
+	return kernel.Matrix{}, errNotSettled
 }
 
 // pass multiplies x by I − Pzz′/F for each equation from that one on.

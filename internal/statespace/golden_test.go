@@ -16,11 +16,11 @@ import (
 
 func TestAgainstStatsmodels(t *testing.T) {
 	var cases []struct {
-		Z, T, Q, Means, Cov, Cross [][]float64
-		H, Filtered                []float64
-		Y                          [][]*float64
-		Diffuse                    []int
-		LogLik                     float64
+		Z, T, Q, Means, Cov [][]float64
+		H, Filtered         []float64
+		Y                   [][]*float64
+		Diffuse             []int
+		LogLik              float64
 	}
 	text, err := os.ReadFile("testdata/golden.json")
 	if err != nil {
@@ -51,7 +51,6 @@ func TestAgainstStatsmodels(t *testing.T) {
 		near(t, "log-likelihood", run(t, &f, s, data), c.LogLik, 1e-11)
 		nearAll(t, "means", asDense(f.Means()), asDense(matrix(c.Means)))
 		nearAll(t, "covariance", asDense(f.Cov(8)), asDense(matrix(c.Cov)))
-		nearAll(t, "cross-covariance", asDense(f.Cross(8)), asDense(matrix(c.Cross)))
 		mean, _ := f.Filtered(8)
 		nearAll(t, "filtered mean", mat.NewVecDense(len(mean), mean), mat.NewVecDense(len(mean), c.Filtered))
 	}
@@ -105,7 +104,6 @@ func BenchmarkWidth(b *testing.B) {
 				f.Means()
 				for t := 1; t < data.Rows; t++ {
 					f.Cov(t)
-					f.Cross(t)
 				}
 			}
 		})

@@ -15,9 +15,8 @@ type backstep struct {
 	pulled      kernel.Matrix // the later N times the step's carried
 	spreads     kernel.Matrix // NK for each equation, where K = Pz/F, with N as the ones after it left it
 	variances   []float64     // of u, for each equation
-	cov, cross  kernel.Matrix
+	cov         kernel.Matrix
 	hasCov      bool
-	hasCross    bool
 	predecessor *backstep // the last that came before it
 }
 
@@ -34,7 +33,7 @@ func (f *Filter) smooth() {
 		return
 	}
 	w.done, w.steps, w.at = true, w.steps[:0], zeros(w.at, len(f.at))
-	reshape(&w.none, f.start.Rows, f.start.Rows)
+	w.none.Reset(f.start.Rows, f.start.Rows)
 	last, n := (*backstep)(nil), w.none
 	for t, s := range slices.Backward(f.at) {
 		b := f.knownBack(last, s, n, w.at[t+1:])
@@ -82,19 +81,19 @@ func (f *Filter) sameBack(m, n, p kernel.Matrix) bool {
 // retreat is the recursion N ← T′NT, then N ← zz′/F + (I − zK′)N(I − Kz′) for each equation.
 func (f *Filter) retreat(b *backstep, s *step, later kernel.Matrix) {
 	w, m := &f.smoother, later.Rows
-	b.step, b.periods, b.hasCov, b.hasCross, b.predecessor = s, 0, false, false, nil
+	b.step, b.periods, b.hasCov, b.predecessor = s, 0, false, nil
 	assign(&b.later, later)
-	reshape(&b.pulled, m, m)
+	b.pulled.Reset(m, m)
 	kernel.MulAdd(b.pulled, 1, later, s.carried)
 	f.transition.backward(&b.n, &f.half, later)
-	reshape(&b.spreads, len(s.precisions), m)
+	b.spreads.Reset(len(s.precisions), m)
 	b.variances = zeros(b.variances, len(s.precisions))
 	for j, precision := range slices.Backward(s.precisions) {
 		spread, z := rowOf(&b.spreads, j), s.pattern.z[j]
 		kernel.MulAdd(spread, precision, rowOf(&s.gains, j), b.n)
 		b.variances[j] = precision * (1 + dot(s.gains.Row(j), spread.Data))
 		// With x = NK − z var(u)/2, the change is −zx′ − xz′.
-		reshape(&w.pair, 3, m)
+		w.pair.Reset(3, m)
 		z.addTo(w.pair.Row(0), 1)
 		z.addTo(w.pair.Row(2), 1)
 		copy(w.pair.Row(1), spread.Data)
@@ -117,30 +116,17 @@ func (b *backstep) covariance() kernel.Matrix {
 // Cov returns the covariance of a period's state given all the data.
 func (f *Filter) Cov(period int) kernel.Matrix {
 	f.smooth()
-	return f.withDiffuse(f.smoother.at[period].covariance(), period, period)
+	return f.withDiffuse(f.smoother.at[period].covariance(), period)
 }
 
-// Cross returns the covariance, given all the data, of a period's state (in rows) with that
-// of the period before (in columns). The first period has none.
-func (f *Filter) Cross(period int) kernel.Matrix {
-	f.smooth()
-	b := f.smoother.at[period-1]
-	if !b.hasCross {
-		assign(&b.cross, b.step.carried)
-		kernel.MulAdd(b.cross, -1, b.step.next, b.pulled)
-		b.hasCross = true
-	}
-	return f.withDiffuse(b.cross, period, period-1)
-}
-
-func (f *Filter) withDiffuse(known kernel.Matrix, s, t int) kernel.Matrix {
+func (f *Filter) withDiffuse(known kernel.Matrix, t int) kernel.Matrix {
 	if len(f.diffuse.tracks) == 0 {
 		return known
 	}
 	var sum kernel.Matrix
 	assign(&sum, known)
 	for _, k := range f.diffuse.tracks {
-		kernel.MulAddT(sum, 1, rowOf(&k.smoothed, s), rowOf(&k.smoothed, t))
+		kernel.MulAddT(sum, 1, rowOf(&k.smoothed, t), rowOf(&k.smoothed, t))
 	}
 	return sum
 }

@@ -49,11 +49,11 @@ func NewSystem(states, observations int) *System {
 
 // The ways in which a system can fail.
 var (
-	ErrNotStationary = errors.New("the state is not stationary")
-	ErrNotIdentified = errors.New("the data do not determine the diffuse states")
-	ErrNotFinite     = errors.New("a variance is negative, or a number is not finite")
-	ErrContradiction = errors.New("observations without noise contradict each other")
-	ErrNotSettled    = errors.New("the Kalman gain does not settle")
+	errNotStationary = errors.New("the state is not stationary")
+	errNotIdentified = errors.New("the data do not determine the diffuse states")
+	errNotFinite     = errors.New("a variance is negative, or a number is not finite")
+	errContradiction = errors.New("observations without noise contradict each other")
+	errNotSettled    = errors.New("the Kalman gain does not settle")
 )
 
 func require(ok bool) {

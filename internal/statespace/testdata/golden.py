@@ -32,7 +32,6 @@ for diffuse in ([], [2, 3]):
         "Y": [[None if np.isnan(v) else v for v in row] for row in y],
         "LogLik": r.llf_obs.sum(), "Means": r.smoothed_state.T.tolist(),
         "Filtered": r.filtered_state[:, 8].tolist(), "Cov": r.smoothed_state_cov[:, :, 8].tolist(),
-        "Cross": r.smoothed_state_autocov[:, :, 7].tolist(),
     })
 with open("golden.json", "w") as f:
     f.write("[\n" + ",\n".join(json.dumps(c) for c in cases) + "\n]\n")
