@@ -166,7 +166,7 @@ func (x Explanation) Tables() []NamedTable {
 		{"cell", NewTable("target,horizon,model,n,bias,mae,msfe,relative_msfe,basis,sample,note", []evaluate.Accuracy{x.Cell}, func(a evaluate.Accuracy) []Cell {
 			return []Cell{
 				Text(a.Target), Count(a.Horizon), Text(a.Model), Count(a.N), Number(a.Bias), Number(a.MAE), Number(a.MSFE), Number(a.RelativeMSFE),
-				Text(a.Basis.String()), sample(a), x.labels(" "),
+				Text(a.Basis.String()), sample(a), x.labels("; ", x.conditional(a.Model), hindsightNote(a)),
 			}
 		})},
 		{"errors", NewTable("origin,period,forecast,outturn,outturn_vintage,error,counted,basis", x.Errors, func(f evaluate.Forecast) []Cell {

@@ -8,6 +8,12 @@ import (
 	"github.com/vindima/vindima/internal/study"
 )
 
+// The marks, in a table's notes, of a combination that chooses with hindsight and of the figures that are relative to one.
+const (
+	chosenWithHindsight    = "chosen_with_hindsight"
+	benchmarkWithHindsight = "benchmark_with_hindsight"
+)
+
 // A declaration is something that a study says of some models, and that puts them beyond the checks.
 type declaration struct {
 	what   string
@@ -25,7 +31,17 @@ func declarations(s *study.Study) []declaration {
 		}
 		return names
 	}
+	var chosen []string
+	for _, c := range s.Combinations {
+		if c.Hindsight() {
+			chosen = append(chosen, c.Name)
+		}
+	}
 	return []declaration{
+		{
+			what:   "chosen with hindsight, by errors that came later, and so no true forecasts; only the models that they choose among are checked for look-ahead",
+			models: chosen, seesAhead: true,
+		},
 		{
 			what:   "commands are given only the as-of data, but nothing stops a script from holding or reading more",
 			models: where(func(m *study.Model) bool { return m.Spec.Kind == models.CommandKind }),
@@ -45,4 +61,10 @@ func declarations(s *study.Study) []declaration {
 			}),
 		},
 	}
+}
+
+// choosesWithHindsight reports whether a model is a combination that takes its best member by all the errors, later ones too.
+func choosesWithHindsight(s *study.Study, model string) bool {
+	c := s.Combination(model)
+	return c != nil && c.Hindsight()
 }

@@ -44,10 +44,8 @@ func (q Question) check(s *study.Study) error {
 		return usage.Unknown("target", q.Target, targets)
 	case !slices.Contains(s.Horizons, q.Horizon):
 		return usage.Unknown("horizon", strconv.Itoa(q.Horizon), horizons)
-	case !slices.Contains(s.ModelNames(), q.Model):
-		return usage.Unknown("model", q.Model, s.ModelNames())
 	}
-	return nil
+	return s.CheckModel(q.Model)
 }
 
 // Explain follows a cell as it was published, whatever the store has gained since.

@@ -36,9 +36,12 @@ type Hindsight struct {
 	// Pseudo is set if no origin has true vintages, so that the first way has later revisions too.
 	Pseudo bool
 	Rows   []HindsightRow
+
+	conditional map[string]bool // by model
 }
 
-// A HindsightRow is one model, target and horizon. Rank is by MSFE, from 1, among the models that have the cell's whole sample; otherwise it is 0.
+// A HindsightRow is one model, target and horizon. Rank is by MSFE, from 1, among the models that have
+// the cell's whole sample and were not chosen with hindsight; otherwise it is 0.
 type HindsightRow struct {
 	Accuracy [ways]evaluate.Accuracy
 	Rank     [ways]int
@@ -115,7 +118,7 @@ func occasionOf(f evaluate.Forecast) occasion { return occasion{f.Model, f.Targe
 
 // tabulate keeps the forecasts that were made in all three ways and, if any has true vintages, only those.
 func tabulate(s *study.Study, forecasts [ways][]evaluate.Forecast) (Hindsight, error) {
-	h := Hindsight{Study: s.Name, Simulated: s.Simulated}
+	h := Hindsight{Study: s.Name, Simulated: s.Simulated, conditional: s.Conditional()}
 	h.Pseudo = !slices.ContainsFunc(forecasts[trueVintages], func(f evaluate.Forecast) bool { return f.Outturn != nil && f.Basis != series.Pseudo })
 	pseudo, made := map[series.Date]bool{}, map[occasion]int{}
 	for _, f := range forecasts[trueVintages] {
@@ -181,17 +184,18 @@ func (h Hindsight) Summary() string {
 }
 
 func rank(cell []HindsightRow) {
+	competes := func(a evaluate.Accuracy) bool { return !a.Own && !a.Hindsight }
 	reranked := false
 	for way := range ways {
 		var losses []float64
 		for _, row := range cell {
-			if !row.Accuracy[way].Own {
+			if competes(row.Accuracy[way]) {
 				losses = append(losses, row.Accuracy[way].MSFE)
 			}
 		}
 		slices.Sort(losses)
 		for i := range cell {
-			if row := &cell[i]; !row.Accuracy[way].Own {
+			if row := &cell[i]; competes(row.Accuracy[way]) {
 				better, _ := slices.BinarySearch(losses, row.Accuracy[way].MSFE)
 				row.Rank[way] = better + 1
 				reranked = reranked || row.Rank[way] != row.Rank[trueVintages]
@@ -225,5 +229,9 @@ func HindsightTable(studies []Hindsight) publish.Table {
 }
 
 func (h Hindsight) note(r HindsightRow) string {
-	return words(map[string]bool{"simulated": h.Simulated, "pseudo": h.Pseudo, "reranked": r.Reranked, "rebased": r.Accuracy[trueVintages].Rebased+r.Accuracy[todaysData].Rebased > 0})
+	a := r.Accuracy[trueVintages]
+	return words(map[string]bool{
+		"simulated": h.Simulated, "pseudo": h.Pseudo, "reranked": r.Reranked, "rebased": a.Rebased+r.Accuracy[todaysData].Rebased > 0,
+		"conditional": h.conditional[a.Model], chosenWithHindsight: a.Hindsight, benchmarkWithHindsight: a.AgainstHindsight,
+	})
 }

@@ -43,6 +43,10 @@ func (s *subject) lookAhead(ctx context.Context, c check, made []evaluate.Foreca
 			byOrigin[made[i].Origin], compared = append(byOrigin[made[i].Origin], &made[i]), compared+1
 		}
 	}
+	if compared == 0 {
+		c.say(Skipped, "the sampled origins have no forecast that claims to be out of sample")
+		return nil
+	}
 	return s.scratch(ctx, nil, func(copied *vintages.Scratch) error {
 		scrambler, err := s.scrambler(ctx, copied)
 		if err != nil {

@@ -122,6 +122,9 @@ func (s *subject) listChoices(c check) {
 	if n := len(s.study.ModelNames()); n > 1 {
 		c.say(Unproved, "hindsight: the report's winner is the best of %d models on the very errors that it is scored on", n)
 	}
+	if choosesWithHindsight(s.study, s.study.Benchmark) {
+		c.say(Unproved, "hindsight: the benchmark %s is chosen after the event, and every relative figure is measured against it", s.study.Benchmark)
+	}
 	for _, d := range declarations(s.study) {
 		if len(d.models) > 0 {
 			c.say(Unproved, "%s: %s", d.what, some(d.models))
