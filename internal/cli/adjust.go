@@ -157,17 +157,3 @@ func (a *app) printAdjustment(x series.Series, r seasonal.Result) error {
 		return texts(e.Name, e.Text)
 	}))
 }
-
-func seasonalityTest() statTest {
-	return statTest{
-		name: "seasonality", short: "The tests by which sa decides; the null is none", unordered: true, columns: "series,test,statistic,p_value,seasonal,n",
-		run: func(s sample) (rows []row, err error) {
-			v, err := seasonal.Test(series.New(slices.Clone(s.periods), slices.Clone(s.values[0])))
-			verdict := publish.Text(map[bool]string{true: "yes", false: "no"}[v.Found])
-			for i, t := range []seasonal.Statistic{v.Stable, v.Moving} {
-				rows = append(rows, append(texts(s.names[0], [...]string{"stable_f", "moving_qs"}[i]), publish.Number(t.Value), publish.Number(t.P), verdict, publish.Count(len(s.periods))))
-			}
-			return rows, err
-		},
-	}
-}

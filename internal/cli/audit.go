@@ -49,6 +49,7 @@ The exit code is 1 if a check fails. --hindsight, --forecasts and --bundle each 
 		RunE: u.run,
 	})
 	flags := command.Flags()
+	flags.SortFlags = false
 	flags.BoolVar(&u.auditor.All, "all", false, "check every fit and origin")
 	flags.IntVar(&u.auditor.Origins, "sample", 5, "check `N` origins")
 	flags.Uint64Var(&u.auditor.Seed, "seed", 1, "pick the sample by the seed `N`")
@@ -56,9 +57,9 @@ The exit code is 1 if a check fails. --hindsight, --forecasts and --bundle each 
 	flags.StringVarP(&u.output, "output", "o", "", "unpack the bundle in the new folder `DIR`, and keep it")
 	flags.BoolVar(&u.hindsight, "hindsight", false, "show how much accuracy today's data and full-sample transforms would add")
 	flags.StringVar(&u.submission.File, "forecasts", "", "score the dated forecasts in `FILE`, and flag those in doubt")
-	flags.StringVar(&u.submission.Target, "target", "", "the target `T` of those forecasts")
-	flags.StringVar(&u.submission.Benchmark, "benchmark", "", "compare them with the study's `MODEL` (default its benchmark)")
-	flags.StringVar(&u.table, "table", "", "print only their table `NAME`: scores, flags or forecasts")
+	flags.StringVar(&u.submission.Target, "target", "", "with --forecasts, the target `T` of the rows that name none; other targets are left out")
+	flags.StringVar(&u.submission.Benchmark, "benchmark", "", "with --forecasts, compare them with the study's `MODEL` (default its benchmark)")
+	flags.StringVar(&u.table, "table", "", "with --forecasts, print only the table `NAME`: scores, flags or forecasts")
 	flags.StringVar(&u.bundle, "bundle", "", "pack the study, and what vouches for it, in `FILE`")
 	defineJobs(command, &u.auditor.Jobs)
 	command.MarkFlagsMutuallyExclusive("hindsight", "forecasts", "bundle")

@@ -7,8 +7,6 @@ import (
 
 	"github.com/vindima/vindima/internal/audit"
 	"github.com/vindima/vindima/internal/backtest"
-	"github.com/vindima/vindima/internal/study"
-	"github.com/vindima/vindima/internal/usage"
 )
 
 func (u *auditing) showHindsight(ctx context.Context, s session, names []string) error {
@@ -32,18 +30,6 @@ func (u *auditing) showHindsight(ctx context.Context, s session, names []string)
 		u.notef("%s: %s", h.Study, h.Summary())
 	}
 	return err
-}
-
-// oneStudy returns the study that is named, or the only one.
-func (s session) oneStudy(ctx context.Context, names []string, flag string) (*study.Study, error) {
-	studies, err := s.Studies(ctx, s.snapshot, names)
-	if err != nil {
-		return nil, err
-	}
-	if len(studies) > 1 {
-		return nil, usage.Errorf("%s takes one study; name it, as in vindima audit %s %[1]s FILE", flag, studies[0].Name)
-	}
-	return studies[0], nil
 }
 
 func (u *auditing) scoreForecasts(ctx context.Context, s session, names []string) error {

@@ -89,8 +89,8 @@ func (a *app) completeOperand(command *cobra.Command, given []string, begun stri
 func operandAt(use string, position int) string {
 	use, _, _ = strings.Cut(use, " --")
 	for i, word := range strings.Fields(use)[1:] {
-		if i == position || strings.ContainsAny(word, ".…") {
-			return strings.Trim(word, "[].…")
+		if i == position || strings.Contains(word, "...") {
+			return strings.Trim(word, "[].")
 		}
 	}
 	return ""

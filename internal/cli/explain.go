@@ -2,15 +2,11 @@ package cli
 
 import (
 	"context"
-	"encoding/json"
-	"fmt"
-	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/vindima/vindima/internal/audit"
 	"github.com/vindima/vindima/internal/usage"
-	"github.com/vindima/vindima/publish"
 )
 
 func (a *app) explainCommand() *cobra.Command {
@@ -57,42 +53,12 @@ A terminal and JSON get them all, and CSV the errors, unless --table names one.`
 		}),
 	})
 	flags := command.Flags()
+	flags.SortFlags = false
 	flags.StringVar(&q.Target, "target", "", "the cell's target `T`")
 	flags.IntVar(&q.Horizon, "horizon", 0, "its horizon `H`")
-	flags.StringVar(&q.Model, "model", "", "its model `M`")
+	flags.StringVar(&q.Model, "model", "", "its model `M`; quote one of a grid, as in 'ar[lags=2]'")
 	flags.Var(&origin, "origin", "only the forecast from this origin")
 	flags.StringVar(&table, "table", "", "print only the table `NAME`")
 	flags.StringVarP(&output, "output", "o", "", "write the bytes of each source in `DIR`")
 	return command
-}
-
-// printNamed prints the chosen table. With none, CSV gets the main one, JSON an object of them all, and a terminal those of the first few that have rows.
-func (a *app) printNamed(tables []publish.NamedTable, chosen, main string, few int) error {
-	if chosen == "" && a.format == formatCSV {
-		chosen = main
-	}
-	names, byName := make([]string, len(tables)), map[string]publish.Table{}
-	for i, t := range tables {
-		names[i], byName[t.Name] = t.Name, t.Table
-	}
-	switch {
-	case slices.Contains(names, chosen):
-		return a.print(byName[chosen])
-	case chosen != "":
-		return usage.Unknown("table", chosen, names)
-	case a.format == formatJSON:
-		out := json.NewEncoder(a.out)
-		out.SetIndent("", "  ")
-		return out.Encode(byName)
-	}
-	for _, t := range tables[:few] {
-		if len(slices.Collect(t.Rows)) == 0 {
-			continue
-		}
-		fmt.Fprintf(a.out, "\n%s\n", t.Name)
-		if err := a.print(t.Table); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -42,6 +42,9 @@ The file's extension gives the format. Importing the file gives the same views.`
 			if err != nil {
 				return err
 			}
+			if len(names) == 0 {
+				return errors.New("the store has no series; fetch or import some first")
+			}
 			var failure error
 			table, written := publish.ReleaseTable(func(yield func(series.Release) bool) { failure = a.eachVintage(ctx, s, names, yield) }), len(names)
 			if !asOf.IsZero() {
@@ -83,14 +86,6 @@ func tableWriter(file string) (func(publish.Table, io.Writer) error, error) {
 
 // labelColumns returns those that come before the values.
 func labelColumns(t publish.Table) []string { return t.Columns[:slices.Index(t.Columns, "vintage")+1] }
-
-// chosen returns the series that were asked for, or else all that are stored, sorted.
-func (s session) chosen(ctx context.Context, asked []string) ([]string, error) {
-	if len(asked) == 0 {
-		return s.snapshot.Names(ctx)
-	}
-	return slices.Compact(slices.Sorted(slices.Values(asked))), s.checkSeries(ctx, asked)
-}
 
 func (a *app) eachVintage(ctx context.Context, s session, names []string, yield func(series.Release) bool) error {
 	for _, name := range names {

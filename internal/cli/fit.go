@@ -13,7 +13,6 @@ import (
 
 	"github.com/vindima/vindima/internal/backtest"
 	"github.com/vindima/vindima/internal/models"
-	"github.com/vindima/vindima/internal/usage"
 	"github.com/vindima/vindima/publish"
 )
 
@@ -50,19 +49,18 @@ The parameters of a combination are its weights. It stores nothing.`,
 				return err
 			}
 			study, origin := studies[0], asOf.or(a.today())
-			model, combination := study.Model(args[1]), study.Combination(args[1])
-			if model == nil && combination == nil {
-				return usage.Unknown("model", args[1], study.ModelNames())
+			if err := study.CheckModel(args[1]); err != nil {
+				return err
 			}
 			b, err := backtest.New(ctx, study, s.Store, s.snapshot, a.now)
 			if err != nil {
 				return err
 			}
 			var fit backtest.Inspection
-			if model != nil {
+			if model := study.Model(args[1]); model != nil {
 				fit, err = b.Inspect(ctx, model, origin)
 			} else {
-				fit, err = b.InspectCombination(ctx, combination, origin)
+				fit, err = b.InspectCombination(ctx, study.Combination(args[1]), origin)
 			}
 			if err != nil {
 				return fmt.Errorf("%s as of %s: %w", args[1], origin, err)
@@ -82,9 +80,7 @@ The parameters of a combination are its weights. It stores nothing.`,
 func (a *app) printFit(r fitReport) error {
 	switch a.format {
 	case formatJSON:
-		out := json.NewEncoder(a.out)
-		out.SetIndent("", "  ")
-		return out.Encode(r)
+		return a.printJSON(r)
 	case formatCSV:
 		return a.print(r.Forecasts)
 	}

@@ -2,48 +2,13 @@ package cli
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
-	"github.com/vindima/vindima/publish"
+	"github.com/vindima/vindima/internal/usage"
 	"github.com/vindima/vindima/series"
 )
-
-// A format is the value of --format.
-type format string
-
-const (
-	formatTable format = "table"
-	formatCSV   format = "csv"
-	formatJSON  format = "json"
-)
-
-func (f *format) String() string { return string(*f) }
-func (f *format) Type() string   { return "FORMAT" }
-
-func (f *format) Set(text string) error {
-	if *f = format(text); *f != formatTable && *f != formatCSV && *f != formatJSON {
-		return errors.New("write table, csv or json")
-	}
-	return nil
-}
-
-// withFormat gives --format to a command that prints a table.
-func (a *app) withFormat(command *cobra.Command) *cobra.Command {
-	command.Flags().Var(&a.format, "format", "table, csv or json")
-	return command
-}
-
-func (a *app) print(t publish.Table) error {
-	switch a.format {
-	case formatCSV:
-		return t.WriteCSV(a.out)
-	case formatJSON:
-		return t.WriteJSON(a.out)
-	default:
-		return t.WriteText(a.out)
-	}
-}
 
 // A dateFlag is a day, or a month or quarter that stands for its last day.
 type dateFlag struct{ series.Period }
@@ -62,4 +27,26 @@ func (d *dateFlag) or(otherwise series.Date) series.Date {
 		return otherwise
 	}
 	return d.LastDay()
+}
+
+func defineJobs(command *cobra.Command, jobs *int) {
+	command.Flags().IntVarP(jobs, "jobs", "j", 0, "compute on `N` cores (default all)")
+}
+
+func checkJobs(command *cobra.Command, jobs int) error {
+	const most = 4096
+	if command.Flags().Changed("jobs") && (jobs < 1 || jobs > most) {
+		return usage.Errorf("--jobs must be from 1 to %d; leave it out to use every core", most)
+	}
+	return nil
+}
+
+// arguments checks the number of arguments; most is negative for any number.
+func arguments(least, most int) cobra.PositionalArgs {
+	return func(command *cobra.Command, args []string) error {
+		if len(args) < least || most >= 0 && len(args) > most {
+			return fmt.Errorf("wrong number of arguments; write vindima %s, with quotes round any that holds a space", command.Use)
+		}
+		return nil
+	}
 }

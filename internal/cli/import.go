@@ -43,7 +43,7 @@ All the files are stored, or none. Importing the same bytes again changes nothin
 			if err != nil {
 				return err
 			}
-			table := a.report(read)
+			table := a.reportImport(read)
 			if flags.dryRun {
 				table = understood(read)
 				a.summariseRehearsal(read.Receipts)
@@ -118,7 +118,7 @@ func (a *app) suggestNames(catalogue workspace.Catalogue, batch vintages.Batch) 
 	}
 }
 
-func (a *app) report(read intake.Intake) publish.Table {
+func (a *app) reportImport(read intake.Intake) publish.Table {
 	var rows [][]publish.Cell
 	for i, r := range read.Receipts {
 		batch := read.Batches[i]
@@ -160,11 +160,4 @@ func (a *app) summariseRehearsal(receipts []vintages.Receipt) {
 		sum.New, sum.Replaced, sum.Held = sum.New+r.New, sum.Replaced+r.Replaced, sum.Held+r.Held
 	}
 	a.notef("Dry run: nothing was stored. Vintages that are new: %d; to be replaced: %d; already held: %d.", sum.New, sum.Replaced, sum.Held)
-}
-
-func entryCell(id int64) publish.Cell {
-	if id == 0 {
-		return publish.Cell{}
-	}
-	return publish.Count(id)
 }

@@ -2,9 +2,7 @@ package cli
 
 import (
 	"cmp"
-	"context"
 	"log/slog"
-	"os"
 	"runtime"
 
 	"github.com/spf13/cobra"
@@ -21,13 +19,12 @@ func defineQueue(command *cobra.Command, url *string) {
 }
 
 // settleQueue leaves a sound URL, or "" for no queue.
-func settleQueue(command *cobra.Command, url *string) error {
+func (a *app) settleQueue(command *cobra.Command, url *string) error {
 	flag := command.Flags().Lookup("queue")
 	if flag == nil {
 		return nil
 	}
-	*url = cmp.Or(*url, os.Getenv(queueVariable))
-	_ = os.Unsetenv(queueVariable) // so that no model's command inherits the password
+	*url = cmp.Or(*url, a.queue)
 	if *url == "off" || *url == "" && !flag.Changed {
 		*url = ""
 		return nil
@@ -44,11 +41,12 @@ func (a *app) workerCommand() *cobra.Command {
 		Short: "Compute fits for other machines",
 		Long: `Compute the fits that backfill, run or serve hand to a queue with --queue. A worker needs
 no workspace and no shared disk, and takes only the models of which it has the same version.
+For models of the kind command, both it and the run that hands them out need --allow-commands.
 It runs until SIGTERM or Ctrl-C, and then gives its unfinished fits back.`,
 		Example: "  export " + queueVariable + "=postgres://vindima@HOST/vindima\n  vindima worker --jobs 8",
 		Args:    arguments(0, 0),
 		RunE: func(command *cobra.Command, _ []string) (err error) {
-			if err := cmp.Or(checkJobs(command, worker.Jobs), settleQueue(command, &url)); err != nil {
+			if err := cmp.Or(checkJobs(command, worker.Jobs), a.settleQueue(command, &url)); err != nil {
 				return err
 			}
 			if url == "" {
@@ -68,29 +66,4 @@ It runs until SIGTERM or Ctrl-C, and then gives its unfinished fits back.`,
 	command.Flags().BoolVar(&worker.AllowCommands, "allow-commands", false, "take models of the kind command too, and so run any program that the queue names")
 	defineJobs(command, &worker.Jobs)
 	return command
-}
-
-// notesAbove returns a log that is the user's own, or else plain notes that do not disturb the bars.
-func (a *app) notesAbove(bars *progress) *slog.Logger {
-	plain := *a
-	if bars.screen != nil {
-		plain.errOut = bars.screen
-	}
-	return cmp.Or(a.log, slog.New(notes{slog.DiscardHandler, &plain}))
-}
-
-// notes writes each record's message alone.
-type notes struct {
-	slog.Handler
-	app *app
-}
-
-func (notes) Enabled(context.Context, slog.Level) bool { return true }
-
-func (n notes) Handle(_ context.Context, r slog.Record) error {
-	if r.Level >= slog.LevelWarn {
-		r.Message = "warning: " + r.Message
-	}
-	n.app.notef("%s", r.Message)
-	return nil
 }

@@ -46,6 +46,9 @@ A terminal gets the first two, and CSV or JSON the first, unless --table names o
 			if err != nil {
 				return err
 			}
+			if len(triangle.Periods) == 0 {
+				a.notef("No period of %s has its first release in the store. Import past vintages, or fetch again after the next release.", e)
+			}
 			if triangle.Rebased {
 				a.notef("warning: %s changed base, which passes here for a revision; look at a growth rate instead", e)
 			}

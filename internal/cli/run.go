@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/vindima/vindima/internal/journal"
-	"github.com/vindima/vindima/internal/usage"
 	"github.com/vindima/vindima/publish"
 	"github.com/vindima/vindima/schedules"
 )
@@ -28,24 +27,12 @@ func (a *app) pipeline(command *cobra.Command, run schedules.Run) *cobra.Command
 	}
 	command.RunE = func(command *cobra.Command, studies []string) error {
 		run.Fetch, run.Studies = run.Fetch && !offline, studies
-		if err := errors.Join(checkJobs(command, run.Jobs), settleQueue(command, &run.Queue)); err != nil {
+		if err := errors.Join(checkJobs(command, run.Jobs), a.settleQueue(command, &run.Queue)); err != nil {
 			return err
 		}
 		return a.run(command.Context(), run)
 	}
 	return a.withFormat(command)
-}
-
-func defineJobs(command *cobra.Command, jobs *int) {
-	command.Flags().IntVarP(jobs, "jobs", "j", 0, "compute on `N` cores (default all)")
-}
-
-func checkJobs(command *cobra.Command, jobs int) error {
-	const most = 4096
-	if command.Flags().Changed("jobs") && (jobs < 1 || jobs > most) {
-		return usage.Errorf("--jobs must be from 1 to %d; leave it out to use every core", most)
-	}
-	return nil
 }
 
 func (a *app) backfillCommand() *cobra.Command {
@@ -61,6 +48,8 @@ func (a *app) publishCommand() *cobra.Command {
 	return a.pipeline(&cobra.Command{
 		Use:   "publish [STUDY...]",
 		Short: "Score the stored fits and write out/STUDY",
+		Long: `Score the stored fits of the named studies, or of all, and replace out/STUDY as a whole:
+the CSV files, the tables for papers, and the report index.html. Run backfill first.`,
 	}, schedules.Run{Publish: true})
 }
 

@@ -39,7 +39,7 @@ It also serves out/, /healthz and /metrics. SIGTERM or Ctrl-C stops it, keeping 
 				return err
 			}
 			address, err := workspace.ParseListen(cmp.Or(listen, settings.Listen))
-			if err = errors.Join(err, settings.Notify.Check(), checkJobs(command, service.Jobs), settleQueue(command, &service.Queue)); err != nil {
+			if err = errors.Join(err, settings.Notify.Check(), checkJobs(command, service.Jobs), a.settleQueue(command, &service.Queue)); err != nil {
 				return usage.Mark(err)
 			}
 			server := &http.Server{

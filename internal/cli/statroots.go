@@ -13,14 +13,10 @@ const rootColumns = "series,test,statistic,p_value,critical_1,critical_5,critica
 func rootRows(s sample, tests []unitroot.Test, more ...publish.Cell) []row {
 	rows := make([]row, len(tests))
 	for i, t := range tests {
-		rejected := "no"
-		if t.Rejects() {
-			rejected = "yes"
-		}
 		rows[i] = append(row{
 			publish.Text(s.names[0]), publish.Text(t.Name), publish.Number(t.Statistic), publish.Number(t.P),
 			publish.Number(t.Critical[0]), publish.Number(t.Critical[1]), publish.Number(t.Critical[2]),
-			publish.Text(rejected), publish.Text(t.Terms.String()), publish.Count(t.Lags), publish.Count(t.N),
+			yesNo(t.Rejects()), publish.Text(t.Terms.String()), publish.Count(t.Lags), publish.Count(t.N),
 		}, more...)
 	}
 	return rows

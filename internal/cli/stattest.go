@@ -27,12 +27,10 @@ type statTest struct {
 	run         func(sample) ([]row, error)
 }
 
-type row = []publish.Cell
-
 func (a *app) testCommand() *cobra.Command {
 	var names []string
 	command := &cobra.Command{
-		Use:   "test NAME EXPR…",
+		Use:   "test NAME EXPR...",
 		Short: "Test expressions for unit roots, cointegration, causality and more",
 		Example: `  vindima test adf 'log(gdp_sa)' --terms trend --as-of 2016-06-01
   vindima test granger ipca 'diff(selic_annual)' --lags 6 --format csv`,
@@ -60,7 +58,7 @@ func (a *app) statCommand(t statTest) *cobra.Command {
 	var span sampleFlags
 	operands := strings.Repeat(" EXPR", max(t.least, 1))
 	if t.most != t.least || t.most == 0 {
-		operands += "…"
+		operands += "..."
 	}
 	command := a.withFormat(&cobra.Command{
 		Use:   t.name + operands,
@@ -155,14 +153,6 @@ func resultRow(r hypothesis.Result, lags int, labels ...string) row {
 		if df > 0 {
 			cells[len(labels)+2+i] = publish.Count(df)
 		}
-	}
-	return cells
-}
-
-func texts(labels ...string) row {
-	cells := make(row, len(labels))
-	for i, label := range labels {
-		cells[i] = publish.Text(label)
 	}
 	return cells
 }

@@ -19,13 +19,9 @@ Fits are the same to the last bit only with the same version, Go release, archit
 			if this.Modified {
 				this.Commit += " (modified)"
 			}
-			var rows []row
-			for _, item := range [][2]string{
-				{"version", this.Version}, {"commit", this.Commit}, {"go", this.Go}, {"platform", this.OS + "/" + this.Arch}, {"kernels", this.Kernels},
-			} {
-				rows = append(rows, row{publish.Text(item[0]), publish.Text(item[1])})
-			}
-			return a.print(publish.TableOf("item,value", rows))
+			return a.print(publish.TableOf("item,value", []row{
+				texts("version", this.Version), texts("commit", this.Commit), texts("go", this.Go), texts("platform", this.OS+"/"+this.Arch), texts("kernels", this.Kernels),
+			}))
 		},
 	})
 }

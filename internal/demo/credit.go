@@ -58,13 +58,17 @@ draws = 250
 burn = 50
 `
 
-var credit = part{study: "credit", prefix: "simulated_credit_", releases: creditMarket, catalogue: creditCatalogue(), edits: []string{
-	creditText("# The 38,910", "title"), "",
-	`start = "2011-03"` + "\n", "",
-	creditText("# Four samples", "[variables]"), "every = \"quarter\"\nfrom = 2021-07-01\nto = 2023-12-31\n\n",
-	creditText("reserves =", "selic ="), "",
-	creditText("[models.pca]", "\x00"), smallGrid,
-}}
+var credit = part{
+	study: "credit", prefix: "simulated_credit_", releases: creditMarket, catalogue: creditCatalogue(),
+	cell: "--target free --horizon 3 --model best_ar_so_far --origin 2022-06-30",
+	edits: []string{
+		creditText("# The 38,910", "title"), "",
+		`start = "2011-03"` + "\n", "",
+		creditText("# Four samples", "[variables]"), "every = \"quarter\"\nfrom = 2021-07-01\nto = 2023-12-31\n\n",
+		creditText("reserves =", "selic ="), "",
+		creditText("[models.pca]", "\x00"), smallGrid,
+	},
+}
 
 // creditText returns the ready-made study from one text up to another, or to its end.
 func creditText(from, to string) string {

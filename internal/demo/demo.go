@@ -32,6 +32,20 @@ func Studies() (names []string) {
 	return names
 }
 
+// chosen returns the parts of the named studies, or all of them.
+func chosen(only []string) []part {
+	return slices.DeleteFunc(slices.Clone(parts), func(p part) bool { return len(only) > 0 && !slices.Contains(only, p.study) })
+}
+
+// Tour returns the arguments of some commands to try in the workspace that [Make] has laid out, as a shell would take them.
+func Tour(only []string) (commands []string) {
+	first := chosen(only)[0]
+	if first.study == macro.study {
+		commands = append(commands, "revisions 'pct("+macro.prefix+"gdp_sa)'")
+	}
+	return append(commands, "explain "+first.study+" "+first.cell, "audit "+first.study)
+}
+
 // Make lays out a workspace for the named [Studies], or for all, in dir, which must
 // be new, empty or an earlier demo. It returns the file of vintages to import.
 func Make(dir string, only []string) (string, error) {
@@ -53,14 +67,12 @@ func Make(dir string, only []string) (string, error) {
 	}
 	kit := workspace.Kit{Studies: map[string][]byte{}}
 	var all []series.Release
-	for _, p := range parts {
-		if len(only) == 0 || slices.Contains(only, p.study) {
-			releases, err := p.addTo(&kit)
-			if err != nil {
-				return "", err
-			}
-			all = append(all, releases...)
+	for _, p := range chosen(only) {
+		releases, err := p.addTo(&kit)
+		if err != nil {
+			return "", err
 		}
+		all = append(all, releases...)
 	}
 	if err := publish.WriteFile(path, publish.ReleaseTable(slices.Values(all)).WriteCSV); err != nil {
 		return "", err

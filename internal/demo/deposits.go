@@ -8,9 +8,13 @@ import (
 	"github.com/vindima/vindima/transform/calendar"
 )
 
-var reserves = part{study: "reserves", prefix: "simulated_bank_", releases: banks, edits: []string{
-	"every = \"month\"\nfrom = 2005-12-31\n", "dates = [2005-12-30, 2006-04-28, 2006-09-08]\n",
-}}
+var reserves = part{
+	study: "reserves", prefix: "simulated_bank_", releases: banks,
+	cell: "--target taxes --horizon 1 --model varmax --origin 2006-04-28",
+	edits: []string{
+		"every = \"month\"\nfrom = 2005-12-31\n", "dates = [2005-12-30, 2006-04-28, 2006-09-08]\n",
+	},
+}
 
 // The simulated banks' span.
 var firstBankDay, lastBankDay = series.NewDate(2002, 1, 2), series.NewDate(2007, 4, 30)
@@ -39,7 +43,7 @@ func banks() []series.Release {
 	sales := wander(months, 100, 0.7, 0.015, func(t int) float64 { return 0.002*float64(t) + 0.3*float64((t%12)/11) })
 	nominal := func(t int) float64 { return math.Pow(1.022, float64(t)) - 1 + 0.02*float64(t%4) }
 	all := map[string]series.Series{
-		"selic_daily": daily(periods, selic), "usd_brl": daily(periods, dollar),
+		"selic_daily": roundedAt(periods, selic), "usd_brl": roundedAt(periods, dollar),
 		"retail_nsa":        rounded(series.Monthly.Period(12*1998), sales),
 		"ipca":              rounded(series.Monthly.Period(12*1998), wander(months, 0.5, 0.6, 0.3, flat)),
 		"final_consumption": rounded(series.Quarterly.Period(4*1998), wander(quarters, 200, 0.7, 0.012, nominal)),
@@ -47,25 +51,13 @@ func banks() []series.Release {
 	}
 	names := []string{"deposits_demand", "deposits_government", "deposits_transit", "deposits_taxes", "deposits_foreign"}
 	for i, values := range deposits(random, days, selic, dollar) {
-		all[names[i]] = daily(periods, values)
+		all[names[i]] = roundedAt(periods, values)
 	}
 	var releases []series.Release
 	for _, name := range append(names, "selic_daily", "usd_brl", "retail_nsa", "ipca", "final_consumption", "national_income") {
 		releases = append(releases, series.Release{Name: name, Vintage: lastBankDay + 70, Series: all[name]})
 	}
 	return append(releases, surveys(all["selic_daily"], all["usd_brl"])...)
-}
-
-func daily(periods []series.Period, values []float64) series.Series {
-	return series.New(append([]series.Period(nil), periods...), hundredths(values))
-}
-
-func hundredths(values []float64) []float64 {
-	out := make([]float64, len(values))
-	for t, v := range values {
-		out[t] = math.Round(100*v) / 100
-	}
-	return out
 }
 
 // surveys are simulated Focus medians, on the first of each month, which expect each rate to drift back to its usual level.

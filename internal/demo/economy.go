@@ -3,7 +3,6 @@ package demo
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 	"time"
 
 	"github.com/vindima/vindima/series"
@@ -17,10 +16,14 @@ const (
 	quarters         = 4 * (lastYear - firstYear + 1)
 )
 
-var macro = part{study: "gdp-inflation-selic", prefix: "simulated_", releases: economy, edits: []string{
-	"draws = 50000\nburn = 5000\n",
-	"# The demo cuts 50000 draws and a burn of 5000 to these, to be quick. They are too few to rely on.\ndraws = 150\nburn = 50\nthin = 2\n",
-}}
+var macro = part{
+	study: "gdp-inflation-selic", prefix: "simulated_", releases: economy,
+	cell: "--target gdp --horizon 1 --model var --origin 2016-06-01",
+	edits: []string{
+		"draws = 50000\nburn = 5000\n",
+		"# The demo cuts 50000 draws and a burn of 5000 to these, to be quick. They are too few to rely on.\ndraws = 150\nburn = 50\nthin = 2\n",
+	},
+}
 
 // economy returns every release of the simulated economy. The seed is fixed.
 func economy() []series.Release {
@@ -81,13 +84,4 @@ func gdpVintages(growth []float64, random *rand.Rand) []series.Release {
 		}
 	}
 	return releases
-}
-
-// rounded returns the series of consecutive values, to two decimals as they are published.
-func rounded(first series.Period, values []float64) series.Series {
-	periods, values := make([]series.Period, len(values)), slices.Clone(values)
-	for t := range values {
-		periods[t], values[t] = first.Add(t), math.Round(100*values[t])/100
-	}
-	return series.New(periods, values)
 }

@@ -12,6 +12,7 @@ import (
 
 var nowcast = part{
 	study: "nowcast", prefix: "simulated_nowcast_", releases: nowcastEconomy, catalogue: indicatorCatalogue(),
+	cell:  "--target gdp_year --horizon 1 --model dfm --origin 2024-06-21",
 	edits: []string{"from = 2014-11-07\n", "from = 2024-06-07\nto = 2025-09-05\n", "[subsamples]\n" + `without_2020 = { except = ["2020", "2021"] }   # 2021 is measured against 2020` + "\n\n", ""},
 }
 

@@ -23,6 +23,8 @@ type part struct {
 	catalogue workspace.Catalogue
 	// edits are pairs of old and new text that fit the study to the demo.
 	edits []string
+	// cell is the flags of explain for one forecast that is worth a look.
+	cell string
 }
 
 var word = regexp.MustCompile(`[\w-]+`)

@@ -7,13 +7,17 @@ import (
 	"github.com/vindima/vindima/series"
 )
 
-var retail = part{study: "retail-rs", prefix: "simulated_rs_", releases: retailEconomy, edits: []string{
-	"from = 2016-01-01", "from = 2016-05-01\nto = 2017-12-31",
-	"candidates = 5 ", "candidates = 4 ",
-	"[1, 2, 4]", "[1, 2]   ",
-	"starts = 6\n", "",
-	"base = 2007\n", "base = 2007\nstarts = 2                # the demo's, to be quick; the default is 16\n",
-}}
+var retail = part{
+	study: "retail-rs", prefix: "simulated_rs_", releases: retailEconomy,
+	cell: "--target retail --horizon 1 --model search --origin 2016-05-31",
+	edits: []string{
+		"from = 2016-01-01", "from = 2016-05-01\nto = 2017-12-31",
+		"candidates = 5 ", "candidates = 4 ",
+		"[1, 2, 4]", "[1, 2]   ",
+		"starts = 6\n", "",
+		"base = 2007\n", "base = 2007\nstarts = 2                # the demo's, to be quick; the default is 16\n",
+	},
+}
 
 // retailEconomy returns one vintage of a state's retail sales and of candidates for its index, with seasons.
 // Their levels share a trend whose growth is persistent, but for pulp and paper, which goes its own way. The seed is fixed.

@@ -153,8 +153,8 @@ func (w *Workspace) Studies(ctx context.Context, snapshot *vintages.Snapshot, na
 		return nil, err
 	}
 	if len(available) == 0 {
-		return nil, usage.Errorf("there is no study in %s; write one, or add a ready-made one with `vindima init %s`",
-			filepath.Join(w.dir, studiesFolder), ReadyMade()[0])
+		return nil, usage.Errorf("there is no study in %s; write one, or add a ready-made one with `vindima init gdp-inflation-selic`",
+			filepath.Join(w.dir, studiesFolder))
 	}
 	if len(names) == 0 {
 		names = available

@@ -6,40 +6,16 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/vindima/vindima/internal/asof"
-	"github.com/vindima/vindima/internal/study"
-	"github.com/vindima/vindima/internal/usage"
 	"github.com/vindima/vindima/publish"
 	"github.com/vindima/vindima/series"
 	"github.com/vindima/vindima/transform"
 	"github.com/vindima/vindima/transform/expr"
 )
-
-// checkSeries reports the first name that is neither stored nor in the catalogue.
-func (s session) checkSeries(ctx context.Context, names []string) error {
-	known, err := s.Known(ctx, s.snapshot)
-	if err != nil {
-		return err
-	}
-	return usage.CheckSeries(names, known)
-}
-
-func (s session) parse(ctx context.Context, text string) (*expr.Expr, error) {
-	e, err := study.ParseExpr(s.Dialect, text)
-	if err == nil {
-		err = s.checkSeries(ctx, e.Names())
-	}
-	// A name such as 1848 or S&P 500 is no expression, but by itself it can only mean its series.
-	if err != nil && s.checkSeries(ctx, []string{text}) == nil {
-		return study.ParseExpr(s.Dialect, "series("+strconv.Quote(text)+")")
-	}
-	return e, err
-}
 
 func (a *app) showCommand() *cobra.Command {
 	var asOf dateFlag
