@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -53,8 +54,8 @@ func (f farm) start(dir string, args ...string) *process {
 	return p
 }
 
-func (f farm) worker() *process {
-	p := f.start(f.TempDir(), "worker", "--jobs", "1")
+func (f farm) worker(flags ...string) *process {
+	p := f.start(f.TempDir(), append([]string{"worker", "--jobs", "1"}, flags...)...)
 	f.awaitText(p, "msg=working")
 	return p
 }
@@ -79,22 +80,32 @@ func (f farm) stop(p *process) {
 	}
 }
 
+// localRun holds what a queuedWorkspace publishes with no queue.
+var localRun struct {
+	sync.Once
+	files map[string]string
+}
+
 // finished checks that the run ends well, publishes what a local one does, stores each fit once and leaves nothing behind.
 func (f farm) finished(run *process) {
 	f.Helper()
 	if run.code() != 0 {
 		f.Fatal("the run failed")
 	}
-	local := queuedWorkspace(f.T)
-	vindima(f.T, local, "run", "--offline")
-	if want := published(local); len(want) == 0 || !maps.Equal(published(run.Dir), want) {
+	localRun.Do(func() {
+		dir := queuedWorkspace(f.T)
+		vindima(f.T, dir, "run", "--offline")
+		localRun.files = published(dir)
+	})
+	if len(localRun.files) == 0 || !maps.Equal(published(run.Dir), localRun.files) {
 		f.Error("what was published differs from a local run's")
 	}
 	store := testkit.Must(vintages.Open(f.Context(), filepath.Join(run.Dir, "vindima.db")))
 	defer store.Close()
-	var keys int
-	testkit.Must(0, store.DB().QueryRow("SELECT count(DISTINCT key) FROM fits WHERE program LIKE ?", "% "+kernel.Name()).Scan(&keys))
-	if rows := storedFits(f.T, run.Dir); rows != queuedFits || keys != queuedFits {
+	var rows, keys int
+	testkit.Must(0, store.DB().QueryRow("SELECT count(*), count(DISTINCT key) FILTER (WHERE program LIKE ?) FROM fits WHERE kind <> 'news'", // which publishing stores
+		"% "+kernel.Name()).Scan(&rows, &keys))
+	if rows != queuedFits || keys != queuedFits {
 		f.Errorf("the store has %d fits, and %d keys with their kernels", rows, keys)
 	}
 	for _, table := range []string{"river_job WHERE args ? 'ticket'", "vindima_inputs", "vindima_results"} {
@@ -133,6 +144,62 @@ func TestQueueGivesWhatALocalRunDoes(t *testing.T) {
 	f.stop(one)
 	if f.stop(two); f.Count("vindima_workers") != 0 {
 		t.Error("workers that have stopped are still listed")
+	}
+}
+
+// ownModelWorkspace has a command beside a FAVAR grid with every method, at twelve origins. The script's forecasts show its seed, and it fails if it is given the queue's URL.
+func ownModelWorkspace(t *testing.T) string {
+	dir := queuedWorkspace(t)
+	write(dir, "own.sh", `test -z "$VINDIMA_QUEUE" || exit 1
+echo variable,period,forecast,sd
+while IFS=, read -r variable period value step; do
+	case $step in
+	0) last=$value ;;
+	[1-9]) echo "$variable,$period,$last,1.$VINDIMA_SEED" ;;
+	esac
+done
+`)
+	write(dir, "studies/s.toml", `horizons = [1, 2]
+origins.releases_of = "simulated_0"
+variables = { x = "diff(simulated_0)", y = "diff(simulated_1)" }
+[models]
+own = { kind = "command", command = ["sh", "own.sh"] }
+pca = { kind = "favar", panel = "others", combinations_of = 3, grid = { factors = [1, 2], lags = [1, 2] } }
+canonical = { kind = "favar", panel = "others", method = "canonical", candidates = "k", grid = { factors = [1, 2], align = ["lags", "leads"] } }
+cavar = { kind = "favar", panel = "others", method = "cavar", factors = 2 }
+gibbs = { kind = "favar", panel = "others", method = "gibbs", factors = 1, draws = 40, burn = 10 }
+oracle = { kind = "combine", method = "hindsight" }
+`)
+	return dir
+}
+
+func TestQueueWithACommandAndAFAVARGrid(t *testing.T) {
+	t.Parallel()
+	f, dir, local := farm{t, postgres.New(t)}, ownModelWorkspace(t), ownModelWorkspace(t)
+	if refused := f.start(dir, "backfill"); refused.code() != 2 || f.Count("river_job") != 0 {
+		t.Fatal("a coordinator without --allow-commands handed out a study with a command")
+	}
+
+	wary := f.worker()
+	run := f.start(dir, "run", "--offline", "--allow-commands")
+	f.awaitText(run, "no worker that is alive takes version 1 of command")
+	f.awaitRows(12, "river_job WHERE kind = 'vindima1:command:1'")
+	f.awaitRows(0, "river_job WHERE kind <> 'vindima1:command:1'")
+	if f.stop(wary); f.Count("river_job WHERE attempt = 0") != 12 {
+		t.Error("a worker without --allow-commands took a command")
+	}
+
+	willing := f.worker("--allow-commands")
+	if run.code() != 0 {
+		t.Fatal("the run failed")
+	}
+	f.stop(willing)
+	vindima(t, local, "run", "--offline", "--allow-commands")
+	if want := published(local); want["s/grids.csv"] == "" || !maps.Equal(published(dir), want) {
+		t.Error("what was published differs from a local run's")
+	}
+	if found, all := vindima(t, dir, "audit", "--all", "--allow-commands"), storedFits(t, local); !strings.Contains(found, fmt.Sprintf(": %d equal to the bit", all)) {
+		t.Errorf("the audit does not give the workers' %d fits again:\n%s", all, found)
 	}
 }
 
