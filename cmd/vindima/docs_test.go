@@ -4,6 +4,7 @@ package main
 
 import (
 	"fmt"
+	"net/url"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -13,6 +14,7 @@ import (
 	"testing"
 
 	"github.com/vindima/vindima/internal/testkit"
+	"github.com/vindima/vindima/internal/testkit/postgres"
 )
 
 var (
@@ -61,7 +63,13 @@ func TestCommandsOfTheDocs(t *testing.T) {
 func followPage(t *testing.T, page, text string) {
 	dir, prelude := t.TempDir(), filepath.Join(checkout(), "cmd/vindima/testdata/docs.sh")
 	env := append(os.Environ(), "PROGRAM="+binary(), "CHECKOUT="+checkout(), "PAGE="+page)
-	if page != "tutorial" {
+	if page == "queue" {
+		server, _, _ := postgres.Own(t) // whose databases are the page's to name
+		address := testkit.Must(url.Parse(string(server)))
+		text = strings.ReplaceAll(text, "HOST:5432", address.Host)
+		env = append(env, "PGHOST="+address.Hostname(), "PGPORT="+address.Port(), "PGUSER="+address.User.Username(), "PGPASSWORD="+server.Password())
+	}
+	if page != "tutorial" && page != "installing" {
 		settings := serveRealSeries(t)
 		write(dir, "vindima.toml", settings)
 		env = append(env, "DATA="+sample(t, "brazil"), "HTTPS_PROXY="+loopbackURL.FindString(settings)) // so that no other workspace reaches a real service

@@ -1,15 +1,26 @@
-# The shell in which docs_test.go runs the commands of the docs. Except for the tutorial, which
-# uses no service, the folder begins with a vindima.toml that sends every source to loopback.
+# The shell in which docs_test.go runs the commands of the docs. Except for the tutorial and installing,
+# which use no service, the folder begins with a vindima.toml that sends every source to loopback.
+# The page of the queue has a PostgreSQL of its own, in PGHOST and the like.
+
+# What is installed goes in the page's folder.
+builder=$HOME
+if [ "$PAGE" = installing ]; then export HOME=$PWD/home; fi
 
 # prepare gives a page what it takes for granted.
 prepare() {
-	if [ "$PAGE" = tutorial ]; then
+	case $PAGE in
+	tutorial)
 		cp "$CHECKOUT"/docs/tutorial/* .
 		return
-	fi
+		;;
+	installing)
+		HOME=$builder "$CHECKOUT/.ci/dist" .
+		return
+		;;
+	esac
 	ln -s "$DATA"/*.csv "$DATA"/as-saved/*.xls .
 	case $PAGE in
-	audit | importing | seasonal | sources | tests)
+	audit | importing | queue | seasonal | sources | tests)
 		vindima init gdp-inflation-selic
 		vindima import gdp_vintages.csv
 		vindima import prices_rates.csv --only ipca,selic_annual
@@ -33,6 +44,12 @@ shorten() {
 }
 
 vindima() {
+	if [ "$1" = worker ]; then # which runs until it is stopped, as if on another machine
+		"$PROGRAM" "$@" &
+		worker=$!
+		trap 'kill "$worker"; wait "$worker"' EXIT
+		return
+	fi
 	"$PROGRAM" "$@"
 	if [ "$1" = init ] && compgen -G 'studies/*.toml' >/dev/null; then shorten; fi
 }
