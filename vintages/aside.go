@@ -57,12 +57,12 @@ func accept(ctx context.Context, tx *sql.Tx, now time.Time, id int64) error {
 	if aside.Kind != Aside || aside.RetractedBy != 0 {
 		return fmt.Errorf("entry %d is not kept aside; `vindima accept` lists those that are", id)
 	}
-	claims, err := readClaims(ctx, tx, aside)
+	links, err := link(ctx, tx, []Entry{aside})
 	if err != nil {
 		return err
 	}
 	_, err = chain(ctx, tx, Entry{
 		Kind: Acceptance, RecordedAt: now, Source: aside.Source, Note: aside.Note, PayloadHash: aside.PayloadHash, Retracts: id,
-	}, claims)
+	}, links[0].Claims)
 	return err
 }

@@ -7,7 +7,6 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"math"
 	"strconv"
 	"time"
 )
@@ -111,20 +110,6 @@ func readEntry(ctx context.Context, q querier, id int64) (Entry, error) {
 func (s *Store) Entries(ctx context.Context) ([]Entry, error) {
 	entries, err := readEntries(ctx, s.db, "")
 	return entries, s.explain(err)
-}
-
-// Chain gives f the entries up to the head, oldest first and some at a time, so that they need not all be in memory.
-func (s *Store) Chain(ctx context.Context, head int64, f func([]Entry) error) error {
-	for after := int64(math.MinInt64); ; {
-		page, err := readEntries(ctx, s.db, "WHERE e.id IN (SELECT id FROM entries WHERE id > ? AND id <= ? ORDER BY id LIMIT 4096)", after, head)
-		if err != nil || len(page) == 0 {
-			return s.explain(err)
-		}
-		if err := f(page); err != nil {
-			return err
-		}
-		after = page[len(page)-1].ID
-	}
 }
 
 func readEntries(ctx context.Context, q querier, where string, args ...any) ([]Entry, error) {

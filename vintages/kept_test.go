@@ -66,13 +66,13 @@ func (s *Store) describe(t *testing.T) string {
 	ctx, out := t.Context(), &strings.Builder{}
 	entries, head, err := s.Verify(ctx)
 	fmt.Fprintf(out, "%d entries, head %x\n", testkit.Must(entries, err), head)
-	for _, e := range testkit.Must(s.Entries(ctx)) {
+	for _, e := range testkit.Must(link(ctx, s.db, testkit.Must(s.Entries(ctx)))) {
 		fmt.Fprintf(out, "entry %d: %s at %s from %q, note %q, undated %v, retracts %d\n", e.ID, e.Kind, Timestamp(e.RecordedAt), e.Source, e.Note, e.Undated, e.Retracts)
 		if payload := sha256.New(); e.PayloadHash != nil {
 			testkit.Must(0, s.CopyPayload(ctx, payload, e.ID))
 			fmt.Fprintf(out, "\tpayload %x\n", payload.Sum(nil))
 		}
-		for _, c := range testkit.Must(s.Claims(ctx, e)) {
+		for _, c := range e.Claims {
 			fmt.Fprintf(out, "\t%s of %s, %s to %s\n", c.Name, c.Day, c.First, c.Last)
 		}
 	}

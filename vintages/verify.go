@@ -22,7 +22,7 @@ func (s *Store) Verify(ctx context.Context) (entries int, head []byte, err error
 	if err := v.passOverWithheld(ctx); err != nil {
 		return 0, nil, err
 	}
-	err = s.Chain(ctx, everything, func(page []Entry) error {
+	err = s.Chain(ctx, everything, func(page []Link) error {
 		for _, e := range page {
 			if entries++; e.ID != int64(entries) {
 				return damage{fmt.Errorf("%s: entry %d is missing, and entry %d stands in its place", s.path, entries, e.ID)}
@@ -111,18 +111,14 @@ func (v verifier) passOverWithheld(ctx context.Context) error {
 	return v.explain(err)
 }
 
-func (v verifier) entry(ctx context.Context, e Entry, previous []byte) error {
-	claims, err := readClaims(ctx, v.db, e)
-	if err != nil {
-		return err
-	}
-	for _, c := range claims {
+func (v verifier) entry(ctx context.Context, e Link, previous []byte) error {
+	for _, c := range e.Claims {
 		if err := v.content(ctx, c.Vintage); err != nil {
 			return fmt.Errorf("vintage %s of %s: %w", c.Day, c.Name, err)
 		}
 	}
-	if !bytes.Equal(e.chainHash(previous, claims), e.Hash) {
-		return damage{fmt.Errorf("its hash does not follow from its fields, its %d releases and the entry before", len(claims))}
+	if !bytes.Equal(e.chainHash(previous, e.Claims), e.Hash) {
+		return damage{fmt.Errorf("its hash does not follow from its fields, its %d releases and the entry before", len(e.Claims))}
 	}
 	if e.PayloadHash == nil || v.payloads[string(e.PayloadHash)] {
 		return nil

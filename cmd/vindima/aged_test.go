@@ -172,7 +172,7 @@ type fetched struct {
 }
 
 // repeat records fetches that found no change. It follows docs/store-format.md, and skips the checks that
-// would make millions of appends slow; the stage verify checks the chain afterwards.
+// would make millions of appends slow; the stage audit checks the chain afterwards.
 func repeat(tx *sql.Tx, now time.Time, all []*fetched) error {
 	var id int64
 	var previous []byte

@@ -87,7 +87,7 @@ func stage(b *testing.B, name string, ready func(*testing.B) string, expected st
 
 // BenchmarkStore varies the age of the store and the number of its series.
 func BenchmarkStore(b *testing.B) {
-	for _, size := range [][2]int{{500, 1}, {500, 10}, {5000, 1}, {5000, 10}} {
+	for _, size := range [][2]int{{500, 1}, {500, 10}, {5000, 10}} {
 		b.Run(fmt.Sprintf("%dx%dy", size[0], size[1]), func(b *testing.B) {
 			stage(b, "import", func(b *testing.B) string {
 				dir := b.TempDir()
@@ -110,7 +110,7 @@ func BenchmarkStore(b *testing.B) {
 			day := series.DateOf(time.Now()) - 100
 			stage(b, "as-of", aged, "", "export", "--as-of", day.String(), "--output", filepath.Join(b.TempDir(), "panel.csv"))
 			stage(b, "night", aged, "No news.", "run")
-			stage(b, "verify", aged, "", "log", "--verify", "simulated_0")
+			stage(b, "audit", aged, "the chain is intact", "audit")
 		})
 	}
 }
@@ -164,6 +164,7 @@ pool = { kind = "combine", method = "inverse_msfe" }
 			done := func(*testing.B) string { return dir }
 			stage(b, "backfill-again", done, fmt.Sprintf(",0,%d,0\n", 6*origins), "backfill", "--format", "csv")
 			stage(b, "publish", done, "", "publish")
+			stage(b, "audit", done, "to the byte", "audit")
 		})
 	}
 }

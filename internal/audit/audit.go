@@ -59,7 +59,7 @@ type Auditor struct {
 	// Report is given each finding as it is made.
 	Report func(Finding)
 
-	stamps map[int64]stamp // of each entry
+	stamps stamps // of each entry
 }
 
 func (a Auditor) jobs() int { return cmp.Or(a.Jobs, runtime.GOMAXPROCS(0)) }

@@ -14,7 +14,7 @@ import (
 type scrambler struct {
 	copied *vintages.Scratch
 	seed   uint64
-	stamps map[int64]stamp
+	stamps stamps
 	all    []*history
 }
 
@@ -70,7 +70,7 @@ func (x *scrambler) after(ctx context.Context, origin series.Date) error {
 // first vintage of all, or the next of a series that is never revised. For a live forecast, that may be one that was in hand.
 func (x *scrambler) standsIn(h *history, v vintages.Vintage, origin series.Date) bool {
 	next := firstAfter(h.standing, origin)
-	return h.rule.HasDelay && (x.stamps[v.Entry].day <= origin || next < len(h.standing) && h.standing[next].Day == v.Day && (next == 0 || h.rule.NeverRevised))
+	return h.rule.HasDelay && (x.stamps.of(v.Entry).day <= origin || next < len(h.standing) && h.standing[next].Day == v.Day && (next == 0 || h.rule.NeverRevised))
 }
 
 // scramble moves every value by 5% to 20% and keeps its sign, so that whatever could be worked out still can.

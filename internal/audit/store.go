@@ -26,15 +26,36 @@ type stamp struct {
 	imported, undated bool
 }
 
+// stamps has that of each entry in turn, as far as none is missing.
+type stamps []stamp
+
+func (all stamps) of(entry int64) stamp {
+	if entry < 1 || entry > int64(len(all)) {
+		return stamp{}
+	}
+	return all[entry-1]
+}
+
+func (all *stamps) add(e vintages.Entry) {
+	came := stamp{series.DateOf(e.RecordedAt), e.Kind == vintages.Import, e.Undated}
+	if e.Kind == vintages.Acceptance {
+		came = all.of(e.Retracts)
+	}
+	if e.ID == int64(len(*all))+1 {
+		*all = append(*all, came)
+	}
+}
+
 // checkStore checks the chain and what is under it, and then the head that was asked for. It returns the stamp of each entry.
-func (a Auditor) checkStore(ctx context.Context, snapshot *vintages.Snapshot, studies []*study.Study) (map[int64]stamp, error) {
+func (a Auditor) checkStore(ctx context.Context, snapshot *vintages.Snapshot, studies []*study.Study) (stamps, error) {
 	r := rereader{store: a.Workspace.Store, snapshot: snapshot, jobs: a.jobs(), needed: map[string]bool{}}
 	for _, s := range studies {
 		for _, name := range s.AllSeries() {
 			r.needed[name] = true
 		}
 	}
-	stamps, intact := map[int64]stamp{}, false
+	var stamps stamps
+	var intact bool
 	var last, asked vintages.Entry
 	err := a.run(ctx, "", "store", func(ctx context.Context, c check) (err error) {
 		// Reading the payloads of a broken chain says which release was changed.
@@ -45,13 +66,12 @@ func (a Auditor) checkStore(ctx context.Context, snapshot *vintages.Snapshot, st
 		if r.excerpt, err = r.store.IsExcerpt(ctx); err != nil {
 			return err
 		}
-		err = r.store.Chain(ctx, snapshot.Head(), func(page []vintages.Entry) error {
+		err = r.store.Chain(ctx, snapshot.Head(), func(page []vintages.Link) error {
 			for _, e := range page {
-				if last, stamps[e.ID] = e, (stamp{series.DateOf(e.RecordedAt), e.Kind == vintages.Import, e.Undated}); e.Kind == vintages.Acceptance {
-					stamps[e.ID] = stamps[e.Retracts]
-				}
+				last = e.Entry
+				stamps.add(last)
 				if a.Head != "" && strings.HasPrefix(hex.EncodeToString(e.Hash), a.Head) {
-					asked = e
+					asked = last
 				}
 			}
 			return r.page(ctx, page)
@@ -84,12 +104,14 @@ type rereader struct {
 	releases, withheld int
 }
 
-func (r *rereader) page(ctx context.Context, page []vintages.Entry) error {
+func (r *rereader) page(ctx context.Context, page []vintages.Link) error {
 	verdicts := make([]error, len(page))
 	var group errgroup.Group
 	group.SetLimit(r.jobs)
 	for i, e := range page {
-		group.Go(func() error { verdicts[i] = r.entry(ctx, e); return ctx.Err() })
+		if !r.repeats(e) {
+			group.Go(func() error { verdicts[i] = r.entry(ctx, e); return ctx.Err() })
+		}
 	}
 	err := group.Wait()
 	for i, e := range page {
@@ -125,22 +147,33 @@ type reply struct {
 	values        [sha256.Size]byte
 }
 
-func (r *rereader) entry(ctx context.Context, e vintages.Entry) error {
-	claims, err := r.store.Claims(ctx, e)
+func replyOf(e vintages.Link) (_ reply, plain bool) {
+	if e.Kind != vintages.Fetch || !e.Undated || len(e.Claims) != 1 || e.Claims[0].Day != series.DateOf(e.RecordedAt) {
+		return reply{}, false
+	}
+	return reply{e.Note, string(e.PayloadHash), e.Claims[0].Digest}, true
+}
+
+// repeats reports whether an entry says no more than one that has been borne out.
+func (r *rereader) repeats(e vintages.Link) bool {
+	tonight, plain := replyOf(e)
+	if !plain {
+		return false
+	}
+	before, _ := r.parsed.Load(e.Claims[0].Name)
+	return before == tonight
+}
+
+func (r *rereader) entry(ctx context.Context, e vintages.Link) error {
 	switch {
-	case err != nil || e.Kind == vintages.Retraction && len(claims) == 0:
-		return err
-	case len(claims) == 0:
-		return errors.New("it has no release")
-	case e.Kind != vintages.Fetch || !e.Undated || len(claims) > 1 || claims[0].Day != series.DateOf(e.RecordedAt):
-		return r.reread(ctx, e, claims)
-	}
-	tonight := reply{e.Note, string(e.PayloadHash), claims[0].Digest}
-	if before, _ := r.parsed.Load(claims[0].Name); before == tonight {
+	case len(e.Claims) == 0 && e.Kind == vintages.Retraction:
 		return nil
+	case len(e.Claims) == 0:
+		return errors.New("it has no release")
 	}
-	if err = r.reread(ctx, e, claims); err == nil {
-		r.parsed.Store(claims[0].Name, tonight)
+	err := r.reread(ctx, e.Entry, e.Claims)
+	if tonight, plain := replyOf(e); plain && err == nil {
+		r.parsed.Store(e.Claims[0].Name, tonight)
 	}
 	return err
 }

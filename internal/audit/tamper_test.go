@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"fmt"
 	"maps"
+	"math"
 	"os"
 	"slices"
 	"strings"
@@ -26,9 +27,11 @@ func withHead(head string) func(*Auditor) { return func(a *Auditor) { a.Head = h
 func (r rig) rechain() {
 	var statements, previous string
 	r.with(func(a Auditor) {
-		for _, e := range testkit.Must(a.Workspace.Store.Entries(r.Context())) {
+		var links []vintages.Link
+		testkit.Must(0, a.Workspace.Store.Chain(r.Context(), math.MaxInt64, func(page []vintages.Link) error { links = append(links, page...); return nil }))
+		for _, e := range links {
 			fields := []string{previous, fmt.Sprint(e.ID), string(e.Kind), vintages.Timestamp(e.RecordedAt), e.Source, e.Note, "0", hex.EncodeToString(e.PayloadHash), "0"}
-			for _, c := range testkit.Must(a.Workspace.Store.Claims(r.Context(), e)) {
+			for _, c := range e.Claims {
 				fields = append(fields, c.Name, c.Day.String(), hex.EncodeToString(c.Digest[:]))
 			}
 			hash := sha256.New()

@@ -62,7 +62,7 @@ func (s *subject) listDates(ctx context.Context, c check) error {
 		}
 		asserted := map[bool]int{}
 		for _, v := range all {
-			if came := s.stamps[v.Entry]; v.Day < came.day && !came.undated {
+			if came := s.stamps.of(v.Entry); v.Day < came.day && !came.undated {
 				asserted[came.imported]++
 			}
 		}

@@ -48,7 +48,7 @@ func (b bench) add(releases []series.Release) {
 
 func (b bench) open(text string) *Backtest {
 	ctx := context.Background()
-	return testkit.Must(New(ctx, testkit.Must(study.Parse("s", "s.toml", []byte(text))), b.store, testkit.Must(b.store.Snapshot(ctx, rules)), now))
+	return testkit.Must(New(ctx, testkit.Must(study.Parse(study.Context{}, "s", "s.toml", []byte(text))), b.store, testkit.Must(b.store.Snapshot(ctx, rules)), now))
 }
 
 func (b bench) run(text string) (Tally, publish.Results) {

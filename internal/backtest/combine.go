@@ -84,13 +84,14 @@ func (c *combiner) fill(s sheet, mix func(place, occasion) blend) (e entry) {
 			now := c.gather(s, place{t, h})
 			if now.present == 0 {
 				e.failure = fmt.Sprintf("none of its models gave a forecast of %s", target.Name)
-				e.forecasts, e.densities, e.weights = e.forecasts[:before], e.densities[:before], e.weights[:before]
+				e.forecasts, e.densities, e.weights, e.leaders = e.forecasts[:before], e.densities[:before], e.weights[:before], e.leaders[:before]
 				break
 			}
 			b, weights := mix(place{t, h}, now), make([]float64, len(c.Members))
 			for i, j := range c.reaching[t] {
 				weights[j] = b.weights[i]
 			}
+			e.leaders = append(e.leaders, c.Members[floats.MaxIdx(weights)])
 			// Nothing records a combination on its day, so it is never live.
 			f := b.forecast
 			f.Model, f.Basis, f.Makeshift = c.Name, min(f.Basis, series.RealTime), !b.informed || now.present < len(now.points)

@@ -3,6 +3,7 @@ package backtest
 import (
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -82,5 +83,22 @@ none = { kind = 'combine', models = ['big'] }`
 	fit := testkit.Must(test.InspectCombination(t.Context(), test.study.Combinations[0], rw.Origin))
 	if p := fit.Details.Parameters[0]; p.Name != "y, h=1: weight of rw" || *p.Value != 1 || fit.Basis != series.RealTime || fit.Results.Forecasts[0].Point != rw.Point {
 		t.Errorf("%+v", fit)
+	}
+}
+
+func TestTheTrailOfALargeCombinationShowsTheModelThatItChose(t *testing.T) {
+	windows := make([]string, mostTraced+1)
+	for i := range windows {
+		windows[i] = strconv.Itoa(1000 + i)
+	}
+	_, r := newBench(t, simulate(8)).run(onReleases + `
+variables.y = 'gdp'
+[models]
+mean = { kind = 'mean', grid.window = [` + strings.Join(windows, ",") + `] }
+rw.kind = 'rw'
+best = { kind = 'combine', method = 'best' }`)
+	steps := r.Trail.Steps["best"]
+	if inputs := steps[len(steps)-1].Inputs; inputs[0].Name != "rw" || len(inputs) != mostTraced+1 || inputs[mostTraced].Name != "+2" {
+		t.Errorf("its inputs are %+v", inputs)
 	}
 }

@@ -23,7 +23,7 @@ func (b bench) openPanel(text string, transforms ...string) *Backtest {
 		in.Catalogue = append(in.Catalogue, study.Listing{Series: pair[0], Transform: pair[1], Panels: []string{"wide"}})
 		rules[pair[0]] = vintages.Rule{Delay: 5, HasDelay: true}
 	}
-	return testkit.Must(New(ctx, testkit.Must(study.ParseIn(in, "s", "s.toml", []byte(text))), b.store, testkit.Must(b.store.Snapshot(ctx, rules)), now))
+	return testkit.Must(New(ctx, testkit.Must(study.Parse(in, "s", "s.toml", []byte(text))), b.store, testkit.Must(b.store.Snapshot(ctx, rules)), now))
 }
 
 func results(test *Backtest) publish.Results {

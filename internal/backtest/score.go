@@ -62,6 +62,7 @@ type entry struct {
 	forecasts []evaluate.Forecast // by target, then horizon
 	densities []series.Density    // of each, while they are needed; one may be nil
 	weights   [][]float64         // of each, if it is a combination
+	leaders   []int               // the model with the most weight in each, if it is a combination
 	failure   string
 	doubts    []string
 	key       models.Key // of its fit

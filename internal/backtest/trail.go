@@ -109,37 +109,55 @@ func readings(view *asof.View, names []string) (all []publish.Reading) {
 	return all
 }
 
-// A tracer finds the steps of some models and combinations.
+// A tracer finds the steps of some models and combinations, which it knows by their places in a sheet.
 type tracer struct {
 	*Backtest
-	models       []int // among the study's
-	combinations []*study.Combination
+	models, combinations []int
 }
 
 // mostTraced is how many of a combination's models are followed.
 const mostTraced = 50
 
 func (b *Backtest) tracer(names []string) tracer {
-	t, wanted := tracer{Backtest: b}, map[string]bool{}
-	for _, name := range names {
-		wanted[name] = true
-		if c := b.study.Combination(name); c != nil {
-			t.combinations = append(t.combinations, c)
-			for _, i := range c.Members[:min(len(c.Members), mostTraced)] {
-				wanted[b.study.Models[i].Name] = true
-			}
-		}
-	}
-	for i, m := range b.study.Models {
-		if wanted[m.Name] {
+	t := tracer{Backtest: b}
+	for i, name := range b.study.ModelNames() {
+		switch {
+		case !slices.Contains(names, name):
+		case i < len(b.study.Models):
 			t.models = append(t.models, i)
+		default:
+			t.combinations = append(t.combinations, i)
 		}
 	}
 	return t
 }
 
+func (t tracer) combination(place int) *study.Combination {
+	return t.study.Combinations[place-len(t.study.Models)]
+}
+
+// followed returns the models of a combination that its trail shows. Of too many, those with the most weight in a forecast come first.
+func (t tracer) followed(s sheet, place int) []int {
+	members := t.combination(place).Members
+	if len(members) <= mostTraced {
+		return members
+	}
+	var some []int
+	for _, i := range slices.Concat(s.entries[place].leaders, members[:mostTraced]) {
+		if len(some) < mostTraced && !slices.Contains(some, i) {
+			some = append(some, i)
+		}
+	}
+	return some
+}
+
 func (t tracer) steps(ctx context.Context, s sheet) (map[string]publish.Step, error) {
-	served := slices.DeleteFunc(slices.Clone(t.models), func(i int) bool { return s.entries[i].received == nil })
+	served := slices.Clone(t.models)
+	for _, place := range t.combinations {
+		served = append(served, t.followed(s, place)...)
+	}
+	slices.Sort(served)
+	served = slices.DeleteFunc(slices.Compact(served), func(i int) bool { return s.entries[i].received == nil })
 	keys := make([]models.Key, len(served))
 	for j, i := range served {
 		keys[j] = s.entries[i].key
@@ -156,18 +174,19 @@ func (t tracer) steps(ctx context.Context, s sheet) (map[string]publish.Step, er
 			Program: stamp.program, Computed: stamp.recordedAt, ErrorOutput: stamp.errorOutput, Inputs: e.received.inputs, Readings: e.received.readings,
 		}
 	}
-	for _, c := range t.combinations {
-		if step := t.combined(c, s.origin, steps); len(step.Inputs) > 0 {
-			steps[c.Name] = step
+	for _, place := range t.combinations {
+		if step := t.combined(s, place, steps); len(step.Inputs) > 0 {
+			steps[t.combination(place).Name] = step
 		}
 	}
 	return steps, nil
 }
 
-func (t tracer) combined(c *study.Combination, origin series.Date, steps map[string]publish.Step) publish.Step {
-	step := publish.Step{Origin: origin, Kind: study.CombineKind, Options: c.Spec().Options}
+func (t tracer) combined(s sheet, place int, steps map[string]publish.Step) publish.Step {
+	c := t.combination(place)
+	step := publish.Step{Origin: s.origin, Kind: study.CombineKind, Options: c.Spec().Options}
 	seen := map[publish.Reading]bool{}
-	for _, i := range c.Members[:min(len(c.Members), mostTraced)] {
+	for _, i := range t.followed(s, place) {
 		name := t.study.Models[i].Name
 		member, has := steps[name]
 		if has {

@@ -29,12 +29,12 @@ With a series, list its releases and count how each differs from the one before.
 				}
 				a.notef("The chain is intact. Entries: %d. Head: %x", n, head)
 			}
+			if len(args) > 0 {
+				return a.logSeries(ctx, s, args[0])
+			}
 			entries, err := s.Store.Entries(ctx)
 			if err != nil {
 				return err
-			}
-			if len(args) > 0 {
-				return a.logSeries(ctx, s, args[0], entries)
 			}
 			const columns = "entry,kind,recorded_at,releases,retracts,retracted_by,source,note,hash"
 			return a.print(publish.NewTable(columns, entries, func(e vintages.Entry) []publish.Cell {
@@ -53,7 +53,7 @@ With a series, list its releases and count how each differs from the one before.
 	return command
 }
 
-func (a *app) logSeries(ctx context.Context, s session, name string, entries []vintages.Entry) error {
+func (a *app) logSeries(ctx context.Context, s session, name string) error {
 	if err := s.checkSeries(ctx, []string{name}); err != nil {
 		return err
 	}
@@ -61,20 +61,20 @@ func (a *app) logSeries(ctx context.Context, s session, name string, entries []v
 	if err != nil {
 		return err
 	}
-	recordedAt := map[int64]string{}
-	for _, e := range entries {
-		recordedAt[e.ID] = vintages.Timestamp(e.RecordedAt)
-	}
+	var entry vintages.Entry
 	var rows [][]publish.Cell
 	var before series.Series
 	for _, v := range history {
 		values, err := s.snapshot.Read(ctx, v)
+		if err == nil && entry.ID != v.Entry {
+			entry, err = s.Store.Entry(ctx, v.Entry)
+		}
 		if err != nil {
 			return err
 		}
 		c := series.Compare(before, values)
 		before, rows = values, append(rows, []publish.Cell{
-			publish.Text(v.Day.String()), publish.Text(recordedAt[v.Entry]), publish.Count(v.Entry), publish.Text(v.First.String()), publish.Text(v.Last.String()),
+			publish.Text(v.Day.String()), publish.Text(vintages.Timestamp(entry.RecordedAt)), publish.Count(v.Entry), publish.Text(v.First.String()), publish.Text(v.Last.String()),
 			publish.Count(len(c.Added)), publish.Count(len(c.Changed)), publish.Count(len(c.Withdrawn)), publish.Count(len(c.Unchanged)),
 		})
 	}

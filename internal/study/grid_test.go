@@ -27,7 +27,7 @@ exclude = [{ components = [1, 2] }]
 
 func parseGrids(text string) (*Study, error) {
 	listings := []Listing{{Series: "x", Panels: []string{"wide", "credit_total"}}, {Series: "z", Panels: []string{"wide", "credit_aggregated"}}}
-	return ParseIn(Context{Catalogue: listings}, "s", "s.toml", []byte(text))
+	return Parse(Context{Catalogue: listings}, "s", "s.toml", []byte(text))
 }
 
 func TestGridsExcludeInheritAndChooseComponents(t *testing.T) {

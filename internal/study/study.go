@@ -49,13 +49,8 @@ type Outturn struct {
 
 const maxHorizon = 1000
 
-// Parse reads the study of the given name, which names no settings or panels. file names the data in errors.
-func Parse(name, file string, data []byte) (*Study, error) {
-	return ParseIn(Context{}, name, file, data)
-}
-
-// ParseIn is [Parse] in a workspace.
-func ParseIn(context Context, name, file string, data []byte) (*Study, error) {
+// Parse reads the study of the given name. file names the data in errors.
+func Parse(context Context, name, file string, data []byte) (*Study, error) {
 	root, err := tomltree.Parse(file, data)
 	if err != nil {
 		return nil, err

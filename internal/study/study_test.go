@@ -34,7 +34,7 @@ grid = { lags = [1, "bic"], variables = [
 `
 
 func TestOrderAndGrids(t *testing.T) {
-	s := testkit.Must(Parse("s", "s.toml", []byte("\uFEFF"+strings.ReplaceAll(example, "\n", "\r\n"))))
+	s := testkit.Must(Parse(Context{}, "s", "s.toml", []byte("\uFEFF"+strings.ReplaceAll(example, "\n", "\r\n"))))
 	want := []string{"rw", "ar[lags=1,variables=gdp]", "ar[lags=1,variables=gdp+selic]", "ar[lags=bic,variables=gdp]", "ar[lags=bic,variables=gdp+selic]"}
 	if !slices.Equal(s.ModelNames(), want) {
 		t.Errorf("models %q, want %q", s.ModelNames(), want)
@@ -49,7 +49,7 @@ func TestOrderAndGrids(t *testing.T) {
 }
 
 func TestDefaults(t *testing.T) {
-	s := testkit.Must(Parse("s", "s.toml", []byte("horizons = [1]\norigins.every = 'friday'\nvariables = {x = 'x'}\nmodels.m.kind = 'mean'")))
+	s := testkit.Must(Parse(Context{}, "s", "s.toml", []byte("horizons = [1]\norigins.every = 'friday'\nvariables = {x = 'x'}\nmodels.m.kind = 'mean'")))
 	if got := fmt.Sprintln(s.Title, s.Benchmark, s.Outturn, names(s.Targets), s.Start.IsZero()); got != "s m first [x] true\n" {
 		t.Errorf("got %s", got)
 	}
@@ -67,7 +67,7 @@ var = { kind = 'var', lags = 2, variables = ['y', 'x'] }
 rolling = { kind = 'var', lags = 2, window = 40 }
 changes = { kind = 'ar', lags = 3, variables = ['dx'] }
 said = { kind = 'trend', nests = 'changes' }`
-	got := fmt.Sprint(testkit.Must(Parse("s", "s.toml", []byte(text))).Contests()[0].Nests)
+	got := fmt.Sprint(testkit.Must(Parse(Context{}, "s", "s.toml", []byte(text))).Contests()[0].Nests)
 	if want := "map[ar[lags=3]:small said:changes var:small]"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
@@ -124,11 +124,11 @@ func TestMistakesNameTheLineAndTheNearestWord(t *testing.T) {
 		{`kind = "rw"`, "kind = \"combine\"\nmodels = [\"rw\"]", `16: rw is itself a combination`},
 		{`kind = "rw"`, "kind = \"combine\"\nwindow = 2\nmin_errors = 3", `16: a window of 2 never holds`},
 	} {
-		_, err := Parse("s", "s.toml", []byte(strings.Replace(example, c[0], c[1], 1)))
+		_, err := Parse(Context{}, "s", "s.toml", []byte(strings.Replace(example, c[0], c[1], 1)))
 		if testkit.Fails(t, err, "s.toml:", c[2]); !usage.Is(err) {
 			t.Errorf("%v is not marked as a mistake", err)
 		}
 	}
-	err := testkit.Must(Parse("s", "s.toml", []byte(example))).CheckSeries([]string{"gdp_nsa", "selic_annual"})
+	err := testkit.Must(Parse(Context{}, "s", "s.toml", []byte(example))).CheckSeries([]string{"gdp_nsa", "selic_annual"})
 	testkit.Fails(t, err, `s.toml:11: unknown series "gdp_sa"; did you mean "gdp_nsa"?`)
 }

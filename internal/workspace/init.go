@@ -53,7 +53,7 @@ func NewKit(names, further []string) (Kit, error) {
 		if err != nil {
 			return kit, err
 		}
-		s, err := study.ParseIn(kit.Catalogue.context(catalogueFile, expr.Dialect{}), name, file, text)
+		s, err := study.Parse(kit.Catalogue.context(catalogueFile, expr.Dialect{}), name, file, text)
 		if err != nil {
 			return kit, err
 		}

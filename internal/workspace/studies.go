@@ -49,7 +49,7 @@ func (w *Workspace) Studies(ctx context.Context, snapshot *vintages.Snapshot, na
 		if err != nil {
 			return nil, err
 		}
-		s, err := study.ParseIn(w.context(), name, studyPath(w.dir, name), data)
+		s, err := study.Parse(w.context(), name, studyPath(w.dir, name), data)
 		if err == nil {
 			err = s.CheckSeries(known)
 		}

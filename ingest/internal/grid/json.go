@@ -205,9 +205,12 @@ func columnRows(columns []member) (rowSource, error) {
 		return nil, errColumns
 	}
 	rows, position := [][]Cell{make([]Cell, 1+len(columns))}, map[string]int{}
+	first, length := "", 0 // of the first array
 	for j, column := range columns {
 		rows[0][1+j] = text(column.key)
+		n := 0
 		for cell := range members(column.value) {
+			n++
 			if position[cell.key] == 0 {
 				position[cell.key], rows = len(rows), append(rows, make([]Cell, 1+len(columns)))
 				rows[len(rows)-1][0] = text(cell.key)
@@ -218,6 +221,13 @@ func columnRows(columns []member) (rowSource, error) {
 			if err := cell.put(&rows[position[cell.key]][1+j]); err != nil {
 				return nil, err
 			}
+		}
+		switch {
+		case column.value[0] != '[' || n == 0:
+		case length == 0:
+			first, length = column.key, n
+		case n != length: // so nothing says which values go together
+			return nil, fmt.Errorf("the column %.40q has %d values, and %.40q has %d", first, length, column.key, n)
 		}
 	}
 	return listed(rows), nil
