@@ -3,7 +3,10 @@ package evaluate
 import (
 	"cmp"
 	"math"
+	"runtime"
 	"slices"
+
+	"golang.org/x/sync/errgroup"
 )
 
 // Settings say what to look at beyond the accuracy of each model.
@@ -53,38 +56,51 @@ type Standing struct {
 // mostFeatured bounds the work and the files of a large grid.
 const mostFeatured = 100
 
-// Assess returns what [Judge] does, and the rest.
+// Assess returns what [Judge] does, and the rest. It uses every core.
 func Assess(contests []Contest, forecasts []Forecast, settings Settings) ([]Accuracy, Assessment) {
-	scored, size := index(forecasts), 0
-	for _, c := range contests {
-		size += len(c.Models) * len(c.Horizons)
-	}
-	all := make([]Accuracy, 0, size)
+	all, cells := judge(contests, forecasts)
 	var a Assessment
+	var tasks []func()
+	var parts []*Assessment // one for each task, in the order of the result
+	do := func(task func(into *Assessment)) {
+		part := &Assessment{}
+		parts, tasks = append(parts, part), append(tasks, func() { task(part) })
+	}
 	for _, c := range contests {
-		cells, rows := make([]cell, len(c.Horizons)), make([][]Accuracy, len(c.Horizons))
-		layout := newLayout(c.Models, settings.Grid)
-		for h := range cells {
-			cells[h] = c.at(h, scored)
-			all = cells[h].judge(all)
-			rows[h] = all[len(all)-len(c.Models):]
-			grids, options := layout.means(rows[h])
-			a.Grids, a.Options, a.Choices = append(a.Grids, grids...), append(a.Options, options...), append(a.Choices, cells[h].choices(rows[h])...)
+		own, layout := cells[:len(c.Horizons)], newLayout(c.Models, settings.Grid)
+		standing, featured := c.rank(own, layout)
+		cells, a.Standings = cells[len(own):], append(a.Standings, standing)
+		do(func(into *Assessment) { into.Breakdown = breakDown(own, featured, settings) })
+		for _, cell := range own {
+			do(func(into *Assessment) {
+				into.Grids, into.Options = layout.means(cell.rows)
+				into.Choices = cell.choices()
+				for _, i := range featured {
+					into.Tracks = append(into.Tracks, cell.track(cell.rows[i], settings))
+				}
+			})
 		}
-		standing, featured := c.rank(rows, layout)
-		a.Standings = append(a.Standings, standing)
-		for h, cell := range cells {
-			for _, i := range featured {
-				a.Tracks = append(a.Tracks, cell.track(rows[h][i], settings))
-			}
-		}
-		a.Breakdown = append(a.Breakdown, breakDown(cells, featured, settings)...)
+	}
+	sideBySide(len(tasks), func(i int) { tasks[i]() })
+	for _, part := range parts {
+		a.Tracks, a.Breakdown, a.Choices = append(a.Tracks, part.Tracks...), append(a.Breakdown, part.Breakdown...), append(a.Choices, part.Choices...)
+		a.Grids, a.Options = append(a.Grids, part.Grids...), append(a.Options, part.Options...)
 	}
 	return all, a
 }
 
-// rank takes the accuracy by horizon and model. It also returns the featured models' indices, in the contest's order.
-func (c Contest) rank(rows [][]Accuracy, layout layout) (Standing, []int) {
+// sideBySide calls f with each number below n, on every core.
+func sideBySide(n int, f func(int)) {
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i := range n {
+		group.Go(func() error { f(i); return nil })
+	}
+	_ = group.Wait() // none fails
+}
+
+// rank takes the contest's cells. It also returns the featured models' indices, in the contest's order.
+func (c Contest) rank(cells []cell, layout layout) (Standing, []int) {
 	type entry struct {
 		index, tier int
 		score       float64
@@ -92,7 +108,8 @@ func (c Contest) rank(rows [][]Accuracy, layout layout) (Standing, []int) {
 	entries := make([]entry, len(c.Models))
 	for i := range entries {
 		e, n := entry{index: i}, 0.0
-		for _, row := range rows {
+		for h := range cells {
+			row := cells[h].rows
 			if r := row[i].RelativeMSFE; !math.IsNaN(r) {
 				e.score, n = e.score+r, n+1
 			}
@@ -102,7 +119,7 @@ func (c Contest) rank(rows [][]Accuracy, layout layout) (Standing, []int) {
 		}
 		if e.score /= n; n == 0 {
 			e.tier = 2
-		} else if rows[0][i].Hindsight {
+		} else if cells[0].rows[i].Hindsight {
 			e.tier = 3
 		}
 		entries[i] = e

@@ -12,8 +12,9 @@ type Choice struct {
 	Compared, InSet, Needs int
 }
 
-// choices takes the cell's accuracy. The best of all is no combination.
-func (c cell) choices(rows []Accuracy) (all []Choice) {
+// choices returns what each way of choosing earned. The best of all is no combination.
+func (c cell) choices() (all []Choice) {
+	rows := c.rows
 	var field Choice
 	if needs := fewest(c.sample.overlap()); len(c.sample) < needs {
 		field.Needs = needs

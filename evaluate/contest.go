@@ -27,14 +27,28 @@ func (c Contest) densityBenchmark() string { return cmp.Or(c.DensityBenchmark, c
 
 // Judge returns the accuracy of each contest's models, by contest, horizon and model.
 func Judge(contests []Contest, forecasts []Forecast) []Accuracy {
-	scored := index(forecasts)
-	var all []Accuracy
+	all, _ := judge(contests, forecasts)
+	return all
+}
+
+// judge also returns the cells, by contest and horizon, whose rows are parts of the whole.
+func judge(contests []Contest, forecasts []Forecast) (all []Accuracy, cells []cell) {
+	scored, size := index(forecasts), 0
 	for _, c := range contests {
-		for h := range c.Horizons {
-			all = c.at(h, scored).judge(all)
+		size += len(c.Models) * len(c.Horizons)
+	}
+	all = make([]Accuracy, size)
+	free := all
+	for _, c := range contests {
+		for _, h := range c.Horizons {
+			cells, free = append(cells, cell{Contest: c, horizon: h, scored: scored, rows: free[:len(c.Models)]}), free[len(c.Models):]
 		}
 	}
-	return all
+	sideBySide(len(cells), func(i int) {
+		cells[i].pickSample()
+		cells[i].fillRows()
+	})
+	return all, cells
 }
 
 type runKey struct{ target, model string }
@@ -66,8 +80,9 @@ type cell struct {
 	Contest
 	horizon int
 	scored  map[runKey]run
-	runs    []run // of each of the contest's models
-	sample  run   // the occasions on which the models are scored
+	runs    []run      // of each of the contest's models
+	rows    []Accuracy // of each too
+	sample  run        // the occasions on which the models are scored
 }
 
 // all returns a model's run, within the sample or not.
@@ -78,31 +93,30 @@ func (c *cell) all(model string) run {
 	return r[from:to:to]
 }
 
-// at takes the place of a horizon. It scores all models on the same origins, unless that loses over
-// a fifth of the benchmark's. Then each incomplete model meets the benchmark on its own.
-func (c Contest) at(h int, scored map[runKey]run) cell {
-	at := cell{Contest: c, horizon: c.Horizons[h], scored: scored, runs: make([]run, len(c.Models))}
-	field := at.all(c.Benchmark)
+// pickSample scores all models on the same origins, unless that loses over a fifth of
+// the benchmark's. Then each incomplete model meets the benchmark on its own.
+func (c *cell) pickSample() {
+	field := c.all(c.Benchmark)
 	noBenchmark := len(field) == 0 // there are then no ratios, but the models can still be compared
+	c.runs = make([]run, len(c.Models))
 	for i, model := range c.Models {
-		if at.runs[i] = at.all(model); noBenchmark && len(at.runs[i]) > len(field) {
-			field = at.runs[i]
+		if c.runs[i] = c.all(model); noBenchmark && len(c.runs[i]) > len(field) {
+			field = c.runs[i]
 		}
 	}
-	at.sample = field
-	for _, r := range at.runs {
-		at.sample = at.sample.within(r)
+	c.sample = field
+	for _, r := range c.runs {
+		c.sample = c.sample.within(r)
 	}
-	if 5*(len(field)-len(at.sample)) > len(field) {
-		at.sample = field
+	if 5*(len(field)-len(c.sample)) > len(field) {
+		c.sample = field
 	}
-	return at
 }
 
 func (c cell) of(model string) run { return c.all(model).within(c.sample) }
 
-// judge appends the accuracy of each model. One chosen with hindsight stays out of the confidence set, where its members are.
-func (c cell) judge(all []Accuracy) []Accuracy {
+// fillRows sets the accuracy of each model. One chosen with hindsight stays out of the confidence set, where its members are.
+func (c cell) fillRows() {
 	benchmark, densityBenchmark := c.of(c.Benchmark), c.of(c.densityBenchmark())
 	h := c.sample.overlap()
 	var complete []int
@@ -111,14 +125,13 @@ func (c cell) judge(all []Accuracy) []Accuracy {
 		own := c.runs[i].within(c.sample)
 		a := c.compare(model, own, benchmark, densityBenchmark)
 		if a.Own = len(own) < len(c.sample); !a.Own && !a.Hindsight && len(own) >= fewest(h) {
-			complete, errs = append(complete, len(all)), append(errs, own.misses())
+			complete, errs = append(complete, i), append(errs, own.misses())
 		}
-		all = append(all, a)
+		c.rows[i] = a
 	}
 	if len(complete) > 1 {
 		for i, p := range confidenceSet(errs, h, c.Seed) {
-			all[complete[i]].ConfidenceP = p
+			c.rows[complete[i]].ConfidenceP = p
 		}
 	}
-	return all
 }

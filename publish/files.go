@@ -50,7 +50,6 @@ func (r Results) Files() (map[string]func(io.Writer) error, error) {
 			})
 		},
 	}
-	inTurn(files, "forecasts.parquet", "tables.xlsx")
 	for name, table := range tables {
 		files[name] = table.WriteCSV
 	}

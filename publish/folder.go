@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"runtime/debug"
-	"sync"
+	"slices"
+	"strings"
 	"syscall"
 
 	"golang.org/x/sync/errgroup"
@@ -43,19 +45,6 @@ const manyForecasts = 250_000
 // A folder is how to write each of its files, by their paths within it.
 type folder map[string]func(io.Writer) error
 
-// inTurn keeps the named files from being written at once, since each takes much memory.
-func inTurn(files folder, names ...string) {
-	var turn sync.Mutex
-	for _, name := range names {
-		write := files[name]
-		files[name] = func(w io.Writer) error {
-			turn.Lock()
-			defer turn.Unlock()
-			return write(w)
-		}
-	}
-}
-
 func replaceFolder(staging, dir string, files folder) (err error) {
 	if err := os.RemoveAll(staging); err != nil { // left by a process that was killed
 		return err
@@ -66,13 +55,14 @@ func replaceFolder(staging, dir string, files folder) (err error) {
 	}
 	var group errgroup.Group
 	group.SetLimit(16) // so that the waits for the disk overlap
-	for name, write := range files {
+	// The large files are those at the top. Begun last, one would leave the other cores idle.
+	for _, name := range slices.SortedFunc(maps.Keys(files), func(a, b string) int { return strings.Count(a, "/") - strings.Count(b, "/") }) {
 		group.Go(func() error {
 			path := filepath.Join(staging, name)
 			if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 				return err
 			}
-			return writeSynced(path, write)
+			return writeSynced(path, files[name])
 		})
 	}
 	if err := group.Wait(); err != nil {

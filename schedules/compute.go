@@ -130,11 +130,13 @@ func (p *pass) stages(ctx context.Context, t *task) error {
 		return nil
 	}
 	return p.timed("publish", t.Study, func() (err error) {
+		published := make(chan journal.Published, 1)
+		go func() { published <- journal.ReadPublished(p.w.Out(t.Study)) }()
 		if t.Results, err = t.backtest.Results(ctx, p.Jobs); err != nil {
 			return err
 		}
 		t.Folder = p.w.Out(t.Study)
-		before := journal.ReadPublished(t.Folder)
+		before := <-published
 		if err = t.Results.WriteFolderVia(p.w.Staging(), t.Folder); err == nil {
 			t.news.Compare(before, t.Results)
 		}

@@ -248,7 +248,7 @@ func TestNoValueIsLostInSilence(t *testing.T) {
 	for content, want := range map[string]string{
 		`{"value":[{"Indicador":"X","Data":"2020-01-03","DataReferencia":"01/2020","Mediana":1}],"@odata.nextLink":"more"}`: "one page of a reply",
 		`[{"series":"a","period":"2019Q1","value":1,"value":2}]`:                                                            `in record 1, the key "value" appears twice`,
-		`{"period":["2019Q1","2019Q2","2019Q3"],"a":[1,3]}`:                                                                 `the column "a" has 2 values, and "period" has 3`,
+		`{"period":["2019Q1","2019Q2","2019Q3"],"a":[1,3]}`:                                                                 `the column "period" has 3 values, and "a" has 2`,
 		`{"a":{"2019Q1":1,"2019Q2":2,"2019Q1":3}}`:                                                                          `the key "2019Q1" appears twice`,
 		"date,realtime_start,realtime_end,value\n2019Q1,2020-01-01,2019-06-01,1\n2019Q2,2020-01-01,,2\n":                    "f:2: the value stands from 2020-01-01 until 2019-06-01",
 	} {
