@@ -1,7 +1,7 @@
 GOLANGCI_VERSION := v2.15.0
 GOLANGCI := bin/golangci-lint-$(GOLANGCI_VERSION)
 
-.PHONY: build install dist demo audit test lint bench scale cores fuzz clean
+.PHONY: build install dist demo audit test lint bench scale cores varmax fuzz clean
 
 build:
 	go build -o bin/vindima ./cmd/vindima
@@ -45,7 +45,6 @@ bench:
 	go test -run '^$$' -bench . -benchtime 5s -p 1 ./vintages ./internal/backtest
 	go test -run '^$$' -bench ADF -cpu 1 ./transform/unitroot
 	go test -run '^$$' -bench Automatic -benchtime 3x -cpu 1 ./transform/seasonal
-	go test -run '^$$' -bench 'Audit/^20' -benchtime 1x ./internal/audit
 	go test -run '^$$' -bench Import -benchtime 1x -timeout 30m ./cmd/vindima
 	go test -run '^$$' -bench Sweep -benchtime 1x -count 3 ./estimate/tvpvar ./estimate/favar
 	go test -run '^$$' -bench Credit -benchtime 1x -timeout 30m ./cmd/vindima
@@ -62,7 +61,6 @@ cores:
 	go test -run '^$$' -bench Cores -benchtime 3x -timeout 1h ./cmd/vindima
 
 # The VARMAX's convergence at the paper's size, and its speed against the peers that are installed.
-.PHONY: varmax
 varmax:
 	go test -run '^$$' -bench PapersSize -benchtime 1x -cpu 1 ./estimate/varmax/internal/mle
 	go test -run '^$$' -bench . -benchtime 20x -cpu 1 -timeout 30m ./estimate/varmax

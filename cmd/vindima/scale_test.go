@@ -164,7 +164,7 @@ pool = { kind = "combine", method = "inverse_msfe" }
 			done := func(*testing.B) string { return dir }
 			stage(b, "backfill-again", done, fmt.Sprintf(",0,%d,0\n", 6*origins), "backfill", "--format", "csv")
 			stage(b, "publish", done, "", "publish")
-			stage(b, "audit", done, "to the byte", "audit")
+			stage(b, "audit", done, "to the byte", "audit", "--all")
 		})
 	}
 }
