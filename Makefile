@@ -3,8 +3,11 @@ GOLANGCI := bin/golangci-lint-$(GOLANGCI_VERSION)
 
 .PHONY: build install dist demo audit test lint bench scale cores varmax fuzz clean
 
+# The commit goes into the binary whatever GOFLAGS says, unless git cannot read the folder.
+STAMP := -buildvcs=$(shell git rev-parse HEAD >/dev/null 2>&1 && echo auto || echo false)
+
 build:
-	go build -o bin/vindima ./cmd/vindima
+	go build $(STAMP) -o bin/vindima ./cmd/vindima
 
 PREFIX ?= $(HOME)/.local
 install: build
@@ -15,7 +18,7 @@ install: build
 DIST ?= dist
 DIST_FLAGS ?= -trimpath
 dist:
-	.ci/dist "$(DIST)" $(DIST_FLAGS)
+	.ci/dist "$(DIST)" $(STAMP) $(DIST_FLAGS)
 
 # The demo's folder is made afresh only by `make clean`, so a second run shows that nothing is recomputed.
 demo: build
