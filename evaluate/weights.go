@@ -44,6 +44,7 @@ func (w Weighting) Weights(points []float64, past [][]float64) (weights []float6
 }
 
 // A Learner weighs at one origin after another, and sums each settled error only once.
+// A copy of it keeps what was settled by then, and may weigh but not settle.
 type Learner struct {
 	Weighting
 	settled [][]float64
@@ -98,11 +99,12 @@ func (w *Learner) losses(models []int, later [][]float64) []float64 {
 		later = later[max(0, len(later)-w.Window):]
 		sums.add(w.settled[max(0, len(w.settled)+len(later)-w.Window):])
 	} else if len(w.settled) > 0 {
-		if !slices.Equal(w.sums.models, models) {
-			w.sums = errorSums{models: models, each: make([]errorSum, len(models))}
+		if slices.Equal(w.sums.models, models) {
+			sums.occasions = w.sums.occasions
+			copy(sums.each, w.sums.each)
 		}
-		w.sums.add(w.settled[w.sums.occasions:])
-		copy(sums.each, w.sums.each)
+		sums.add(w.settled[sums.occasions:])
+		w.sums = errorSums{models, slices.Clone(sums.each), sums.occasions}
 	}
 	sums.add(later)
 	losses := make([]float64, len(models))

@@ -144,45 +144,6 @@ func (o occasion) against(outturn float64) []float64 {
 	return errs
 }
 
-// A lesson is what has been learnt for good at one place, from its first so many occasions.
-type lesson struct {
-	evaluate.Learner
-	occasions int
-}
-
-// weigh goes through only the occasions since the oldest whose outturn is still to come. Errors against the latest values never settle.
-func (c *combiner) weigh(at place, points []float64, origin series.Date, history series.Series) (weights []float64, informed bool) {
-	l, past := c.lessons[at], c.past[at]
-	if l == nil {
-		l = &lesson{Learner: evaluate.Learner{Weighting: c.Weighting}}
-		c.lessons[at] = l
-	}
-	for ; l.occasions < len(past) && !c.study.Outturn.Latest; l.occasions++ {
-		if o := &past[l.occasions]; o.lead.Outturn != nil {
-			if o.lead.Outturn.Vintage > origin {
-				break
-			}
-			l.Settle(o.errs)
-		}
-	}
-	return l.Weights(points, c.known(past[l.occasions:], origin, history))
-}
-
-// known returns the members' errors whose outturn was out at the origin, oldest first.
-// Where the outturn is the latest value, it is the latest at that origin: its history.
-func (c *combiner) known(past []occasion, origin series.Date, history series.Series) (errs [][]float64) {
-	for _, o := range past {
-		if c.study.Outturn.Latest {
-			if value, out := history.At(o.lead.Period); out {
-				errs = append(errs, o.against(value))
-			}
-		} else if o.lead.Outturn != nil && o.lead.Outturn.Vintage <= origin {
-			errs = append(errs, o.errs)
-		}
-	}
-	return errs
-}
-
 // pool returns the weighted forecast and the mixture of the densities, which is nil if one of them is unknown or has no spread,
 // or if they are too many to score.
 func (o occasion) pool(weights []float64) (point float64, density series.Density) {

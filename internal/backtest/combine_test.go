@@ -102,3 +102,28 @@ best = { kind = 'combine', method = 'best' }`)
 		t.Errorf("its inputs are %+v", inputs)
 	}
 }
+
+func TestAnOriginRunAgainWeighsAsItDid(t *testing.T) {
+	const text = `horizons = [1, 2]
+origins = { every = "friday", from = 2018-06-01, to = 2021-06-01 }
+variables.y = 'pct(gdp)'
+[models]
+rw.kind = 'rw'
+mean.kind = 'mean'
+ar.kind = 'ar'
+pool = { kind = 'combine', method = 'inverse_msfe', grid.window = [0, 40] }`
+	b := newBench(t, simulate(9))
+	b.run(text)
+	test := b.open(text)
+	review := testkit.Must(test.Review(t.Context(), 2))
+	if copies := review.scoring.combiners[0].lessons[place{}].earlier; len(copies) < 2 {
+		t.Fatalf("only %d lessons were kept", len(copies))
+	}
+	for _, sheet := range review.sheets {
+		made := slices.DeleteFunc(slices.Clone(review.Forecasts), func(f evaluate.Forecast) bool { return f.Origin != sheet.origin })
+		again := testkit.Must(review.Rerun(t.Context(), test.snapshot, sheet.origin)).Forecasts
+		if len(made) != 10 || !slices.EqualFunc(made, again, func(a, b evaluate.Forecast) bool { return a.Point == b.Point }) {
+			t.Fatalf("at %s: %+v, and again %+v", sheet.origin, made, again)
+		}
+	}
+}

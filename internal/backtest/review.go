@@ -42,6 +42,7 @@ func (v *Review) Rerun(ctx context.Context, snapshot *vintages.Snapshot, origin 
 	}
 	for i, c := range s.combiners {
 		for at, past := range v.scoring.combiners[i].past {
+			c.lessons[at], past = v.scoring.combiners[i].lessons[at].asOf(origin, past)
 			if c.past[at], err = s.finders[at.target].before(ctx, past, origin); err != nil {
 				return r, err
 			}
