@@ -95,7 +95,7 @@ func (p *report) currentTable(s *subject, h int) typeset.Table {
 		now, before := p.newest(s, model)
 		if i := slices.IndexFunc(now, func(f evaluate.Forecast) bool { return f.Horizon == h }); i >= 0 {
 			f, b := now[i], s.bands(now[i])
-			row := []typeset.Entry{{Text: Printable(model), Marks: basisMark(f.Basis) + p.conditionalMark(model), Bold: model == s.standing.Winner}}
+			row := []typeset.Entry{{Text: Printable(model), Marks: basisMark(f.Basis) + when(f.Hindsight, hindsightMark) + p.conditionalMark(model), Bold: model == s.standing.Winner}}
 			for _, v := range []float64{f.Point, f.Point - earlier(f, before), b.Lower68, b.Upper68} {
 				row = append(row, typeset.Number(v, s.decimals))
 			}

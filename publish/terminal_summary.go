@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/vindima/vindima/evaluate"
@@ -123,10 +124,13 @@ func (r Results) summaryTable() (table Table, partial bool) {
 	return TableOf(columns+",basis", rows), partial
 }
 
-// significant shows three decimals, unless that would hide a small number.
+// significant shows three decimals, unless that would hide a small number or swell a large one.
 func significant(v float64) Cell {
-	if v < 0.01 {
+	switch {
+	case v < 0.01:
 		return Number(v)
+	case v >= 1e6 && !math.IsInf(v, 1):
+		return Cell{text: strconv.FormatFloat(v, 'e', 3, 64), number: v, numeric: true}
 	}
 	return fixed(v, 3)
 }

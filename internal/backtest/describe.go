@@ -11,12 +11,12 @@ import (
 	"github.com/vindima/vindima/series"
 )
 
-// mostDescribed is how many of each target's featured models have their newest fit read in full.
-const mostDescribed = 12
+// How many of each target's featured models get bands on their newest forecasts, as many as a report lists, and have their fit shown.
+const mostBanded, mostDescribed = 30, 12
 
 // describe adds what the report draws besides the scores: each target's history and revisions, and the newest fits.
 func (s scoring) describe(ctx context.Context, r *publish.Results, sheets []sheet) (err error) {
-	wanted := map[string]bool{}
+	wanted, described := map[string]bool{}, map[string]bool{}
 	for t, target := range s.study.Targets {
 		r.Targets = append(r.Targets, publish.Target{Name: target.Name, Expression: target.Expr.String(), Fans: map[string][]publish.Bands{}})
 		if o := s.finders[t]; o != nil && len(o.timeline) > 0 {
@@ -27,8 +27,8 @@ func (s scoring) describe(ctx context.Context, r *publish.Results, sheets []shee
 			r.Targets[t].Latest, r.Targets[t].Revisions = latest.values, &o.triangle
 		}
 		featured := r.Assessment.Standings[t].Featured
-		for _, name := range featured[:min(len(featured), mostDescribed)] {
-			wanted[name] = true
+		for rank, name := range featured[:min(len(featured), mostBanded)] {
+			wanted[name], described[name] = true, described[name] || rank < mostDescribed
 		}
 	}
 	for len(sheets) > 0 && !sheets[len(sheets)-1].hasForecasts() {
@@ -59,7 +59,7 @@ func (s scoring) describe(ctx context.Context, r *publish.Results, sheets []shee
 	}
 	shared := &estimate.Shared{}
 	for i, slot := range newest.slots {
-		if newest.entries[i].failure != "" {
+		if newest.entries[i].failure != "" || !described[slot.model.Name] {
 			continue
 		}
 		details, err := slot.details(ctx, shared, estimate.ToDraw)
@@ -71,7 +71,7 @@ func (s scoring) describe(ctx context.Context, r *publish.Results, sheets []shee
 		}
 	}
 	for i, c := range s.combiners {
-		if wanted[c.Name] && c.Method != "mean" && len(combined[i].forecasts) > 0 {
+		if described[c.Name] && c.Method != "mean" && len(combined[i].forecasts) > 0 {
 			r.Fits = append(r.Fits, c.exhibit(combined[i]))
 		}
 	}

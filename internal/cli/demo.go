@@ -44,6 +44,7 @@ DIR must be new, empty or an earlier demo. It is vindima-demo by default.`,
 				return err
 			}
 			a.notef("")
+			a.notef("Doubts about mixing are to be expected: the demo cuts its samplers short to save time.")
 			a.notef("All of this is simulated. Open the reports: %s", filepath.Join(workspace.OutFolder(a.dir), "index.html"))
 			a.notef("Then try:")
 			for _, arguments := range demo.Tour(only) {
