@@ -18,9 +18,9 @@ type Scratch struct {
 	source *Snapshot
 }
 
-// Scratch copies the selection to a new file.
+// Scratch copies the selection to a new file, without the entries of other series.
 func (s *Snapshot) Scratch(ctx context.Context, path string, keep Selection) (*Scratch, error) {
-	store, err := s.excerpt(ctx, path, keep)
+	store, err := s.excerpt(ctx, path, keep, wantedChain)
 	if err != nil {
 		return nil, err
 	}
