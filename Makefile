@@ -61,7 +61,7 @@ scale:
 	.ci/postgres with go test -run '^$$' -bench Queue -benchtime 1x ./cmd/vindima
 
 cores:
-	go test -run '^$$' -bench Cores -benchtime 3x -timeout 1h ./cmd/vindima
+	go test -run '^$$' -bench Cores -benchtime 2x -timeout 1h ./cmd/vindima
 
 # The VARMAX's convergence at the paper's size, and its speed against the peers that are installed.
 varmax:
