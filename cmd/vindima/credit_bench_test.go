@@ -7,10 +7,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
-	"syscall"
 	"testing"
 
 	"github.com/vindima/vindima/internal/testkit"
@@ -71,13 +69,11 @@ func BenchmarkCredit(b *testing.B) {
 				}
 				state = command.ProcessState
 			}
-			ours, peak := (state.UserTime() + state.SystemTime()).Seconds(), state.SysUsage().(*syscall.Rusage).Maxrss
-			if runtime.GOOS != "darwin" { // which alone counts bytes
-				peak *= 1024
-			}
+			spent := costOf(state)
+			ours := spent.cpu.Seconds()
 			b.ReportMetric(ours, "cpu-s")
 			b.ReportMetric(ours/fits*1e6, "cpu-µs/fit")
-			b.ReportMetric(float64(peak)/1e6, "peak-MB")
+			b.ReportMetric(spent.peakMB, "peak-MB")
 			for _, python := range []string{"python3", "/usr/bin/python3"} {
 				peer := exec.Command(python, "-c", varScript)
 				peer.Env = append(os.Environ(), "OPENBLAS_NUM_THREADS=1", "OMP_NUM_THREADS=1")

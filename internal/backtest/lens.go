@@ -22,15 +22,7 @@ func (b *Backtest) Through(name string, lens Lens) *Backtest {
 
 // Forecasts returns the scored forecasts of [Backtest.Results] alone.
 func (b *Backtest) Forecasts(ctx context.Context, jobs int) ([]evaluate.Forecast, error) {
-	origins, err := b.origins(ctx)
-	if err != nil {
-		return nil, err
-	}
-	s := b.scoring(b.study.Models, b.study.Combinations)
-	if s.finders, err = s.findersFrom(ctx, origins[0]); err != nil {
-		return nil, err
-	}
-	sheets, err := s.run(ctx, origins, jobs)
+	_, sheets, err := b.scoreAll(ctx, jobs)
 	if err != nil {
 		return nil, err
 	}

@@ -18,31 +18,37 @@ func (b *Backtest) Results(ctx context.Context, jobs int) (publish.Results, erro
 	return review.Results, err
 }
 
-func (b *Backtest) results(ctx context.Context, review *Review, jobs int) (r publish.Results, err error) {
+// scoreAll returns a sheet for each of the study's origins.
+func (b *Backtest) scoreAll(ctx context.Context, jobs int) (s scoring, sheets []sheet, err error) {
 	origins, err := b.origins(ctx)
 	if err != nil {
-		return r, err
+		return s, nil, err
 	}
-	s := b.scoring(b.study.Models, b.study.Combinations)
+	s = b.scoring(b.study.Models, b.study.Combinations)
 	if s.finders, err = s.findersFrom(ctx, origins[0]); err != nil {
-		return r, err
+		return s, nil, err
 	}
-	sheets, err := s.run(ctx, origins, jobs)
+	sheets, err = s.run(ctx, origins, jobs)
+	return s, sheets, err
+}
+
+func (b *Backtest) results(ctx context.Context, review *Review, jobs int) (r publish.Results, err error) {
+	s, sheets, err := b.scoreAll(ctx, jobs)
 	if err != nil {
 		return r, err
 	}
 	review.scoring, review.sheets = s, sheets
 	r = b.collate(sheets, b.study.ModelNames())
-	if err := nothingServed(len(origins)-len(r.Skipped), r.Skipped); err != nil {
+	if err := nothingServed(len(sheets)-len(r.Skipped), r.Skipped); err != nil {
 		return r, err
 	}
 	if len(r.Forecasts) == 0 && slices.ContainsFunc(r.Failures, func(f publish.Failure) bool { return f.Reason == notComputed }) {
 		return r, errors.New("its fits are " + notComputed)
 	}
-	settings := b.study.Evaluation.Settings
+	contests, settings := b.study.Contests(), b.study.Evaluation.Settings
 	settings.Later = b.study.Evaluation.Later.String()
-	r.Accuracy, r.Assessment = evaluate.Assess(b.study.Contests(), r.Forecasts, settings)
-	r.Maintenance = b.study.Maintenance.Assess(b.study.Contests(), r.Forecasts)
+	r.Accuracy, r.Assessment = evaluate.Assess(contests, r.Forecasts, settings)
+	r.Maintenance = b.study.Maintenance.Assess(contests, r.Forecasts)
 	if err := b.news(ctx, &r, sheets, jobs, review.afresh); err != nil {
 		return r, err
 	}
